@@ -1,0 +1,32 @@
+"""Exterior differential systems: forms, ideals, and the symmetries of differential equations.
+
+The names below are the public interface. Each is imported on first use, so that the command starts
+without SymPy.
+"""
+
+from importlib import import_module
+from typing import Any
+
+_EXPORTS = {
+    "errors": "CartanError",
+    "linear.user": "solve_linear_pdes",
+    "forms": "Chart Form Map VectorField bracket d homotopy interior lie wedge",
+    "ideals": "Ideal cauchy_characteristics frobenius",
+    "jets": "System",
+    "symmetry.solving": "count_symmetries determining_equations isovector_equations isovectors symmetries",
+}
+_HOMES = {name: module for module, names in _EXPORTS.items() for name in names.split()}
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("importlib.metadata").version("cartan-eds")
+    if name not in _HOMES:
+        raise AttributeError(f"module 'cartan' has no attribute {name!r}")
+    value = globals()[name] = getattr(import_module(f"cartan.{_HOMES[name]}"), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,3 @@
+from cartan.cli.main import main
+
+main()

@@ -1,0 +1,105 @@
+"""The commands and their options. Nothing here imports SymPy until there is work to do."""
+
+from __future__ import annotations
+
+import io
+import sys
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import typer
+
+import cartan as ct
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+# An equation may start with a minus sign, which must not pass for an option.
+_TEXT_MAY_START_WITH_MINUS = {"ignore_unknown_options": True}
+
+Problems = Annotated[
+    list[str],
+    typer.Argument(
+        metavar="PROBLEM...", help='A file, "-" for standard input, or the text itself.'
+    ),
+]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object for each problem.")]
+Latex = Annotated[bool, typer.Option("--latex", help="Print LaTeX (for amsmath).")]
+Order = Annotated[
+    int, typer.Option(min=0, metavar="N", help="Generalized symmetries, up to this order.")
+]
+Seconds = Annotated[
+    float | None,
+    typer.Option(metavar="SECONDS", help="Stop each problem then, and print what is known."),
+]
+
+
+def _run(
+    problems: list[str],
+    question: Callable[[Any], Any],
+    json: bool,
+    latex: bool,
+    seconds: float | None,
+) -> None:
+    if json and latex:
+        raise typer.BadParameter("give --json or --latex, not both")
+    for problem in problems:
+        if problem.startswith("--"):
+            raise typer.BadParameter(f"there is no option {problem}")
+    from cartan.cli.batch import run
+
+    raise typer.Exit(
+        run(problems, question, "json" if json else "latex" if latex else "text", seconds)
+    )
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"cartan {ct.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _cartan(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Symmetries of differential equations and of ideals of forms.
+
+    Try: cartan symmetries "u_t = u_xx"
+    """
+
+
+@app.command(context_settings=_TEXT_MAY_START_WITH_MINUS)
+def symmetries(
+    problems: Problems,
+    count: Annotated[bool, typer.Option("--count", help="Give only the dimension.")] = False,
+    order: Order = 0,
+    time_limit: Seconds = None,
+    json: Json = False,
+    latex: Latex = False,
+) -> None:
+    """The point symmetries of equations, or the isovectors of an ideal."""
+
+    def question(subject: Any) -> Any:
+        return (ct.count_symmetries if count else ct.symmetries)(subject, order=order)
+
+    _run(problems, question, json, latex, time_limit)
+
+
+@app.command(context_settings=_TEXT_MAY_START_WITH_MINUS)
+def determining(
+    problems: Problems,
+    order: Order = 0,
+    time_limit: Seconds = None,
+    json: Json = False,
+    latex: Latex = False,
+) -> None:
+    """The linear equations that the components of a symmetry must satisfy."""
+    _run(problems, lambda s: ct.determining_equations(s, order=order), json, latex, time_limit)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")  # for ∂ and ∧
+    app(prog_name="cartan")

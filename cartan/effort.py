@@ -1,0 +1,91 @@
+"""Time limits and progress reports for long work.
+
+Algorithms call `checkpoint` between steps. The limit belongs to the call that set it, through a
+context variable, so that no setting outlives a call or crosses threads.
+"""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from contextvars import ContextVar
+from math import inf
+from time import monotonic
+from typing import Any, TypeVar
+
+from cartan.errors import CartanError
+
+Result = TypeVar("Result")
+
+
+class OutOfTime(BaseException):
+    """The time limit has passed. Like Ctrl-C, it is caught only where a partial answer is made."""
+
+
+INTERRUPTIONS = (OutOfTime, KeyboardInterrupt)
+
+_deadline: ContextVar[float] = ContextVar("deadline", default=inf)
+_listener: ContextVar[Callable[[str], None] | None] = ContextVar("listener", default=None)
+
+
+def time_limit(seconds: float | None) -> AbstractContextManager[None]:
+    """Make checkpoints raise `OutOfTime` after so many seconds, or at an outer limit."""
+    if seconds is not None and not seconds > 0:
+        raise CartanError(f"a time limit is a positive number of seconds, not {seconds}")
+    end = inf if seconds is None else monotonic() + seconds
+    return _setting(_deadline, min(_deadline.get(), end))
+
+
+def without_limit() -> AbstractContextManager[None]:
+    """Lift the limit, to write up a partial answer."""
+    return _setting(_deadline, inf)
+
+
+def reporting(listener: Callable[[str], None]) -> AbstractContextManager[None]:
+    """Send the news of each checkpoint to a listener."""
+    return _setting(_listener, listener)
+
+
+@contextmanager
+def _setting(variable: ContextVar[Any], value: Any) -> Iterator[None]:
+    token = variable.set(value)
+    try:
+        yield
+    finally:
+        variable.reset(token)
+
+
+def checkpoint(news: str = "", *values: object) -> None:
+    if news and (listener := _listener.get()):
+        listener(news.format(*values))
+    if monotonic() > _deadline.get():
+        raise OutOfTime
+
+
+class _OverBudget(BaseException):
+    pass
+
+
+def attempt(call: Callable[[], Result], budget: int = 1_500_000) -> Result | None:
+    """The result of a SymPy heuristic, or None if it fails or makes more than `budget` calls.
+
+    Counting calls, not seconds, keeps the answer the same on a slow machine.
+    """
+
+    def count(*_: Any) -> None:
+        nonlocal budget
+        budget -= 1
+        if budget < 0:
+            raise _OverBudget
+        if not budget % 4096:
+            checkpoint()
+
+    previous = sys.gettrace()
+    sys.settrace(count)
+    try:
+        return call()
+    except (_OverBudget, Exception):
+        return None
+    finally:
+        sys.settrace(previous)

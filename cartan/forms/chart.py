@@ -1,0 +1,167 @@
+"""Charts: a basis of 1-forms with a rule for d."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from functools import cached_property, lru_cache
+from typing import Any
+
+import sympy as sp
+
+from cartan.errors import CartanError
+from cartan.forms import calculus, reading
+from cartan.forms.form import Form, Monomial, Terms
+from cartan.forms.vector import VectorField
+from cartan.notation.names import is_name
+from cartan.notation.printing import Displayed, written
+from cartan.scalars import ONE, RATIONALS, Scalar, common_ring, diff, from_sympy, symbol
+from cartan.scalars.ring import union
+
+_SHARED_RING = 40  # up to this dimension all coefficients are kept in one ring
+
+
+def as_symbols(names: str | Iterable[str | sp.Symbol], what: str) -> tuple[sp.Symbol, ...]:
+    """Distinct symbols, from "x y z" or from a list of names and symbols."""
+    if isinstance(names, str):
+        names = names.replace(",", " ").split()
+    elif not isinstance(names, Iterable):
+        names = [names]
+    found = []
+    for name in names:
+        if not (is_name(name) if isinstance(name, str) else isinstance(name, sp.Symbol)):
+            raise CartanError(f"{name!r} cannot be {what}: give a name or a SymPy symbol")
+        found.append(sp.Symbol(name) if isinstance(name, str) else name)
+        if sum(x.name == found[-1].name for x in found) > 1:
+            raise CartanError(f"{name} is given twice as {what}")
+    return tuple(found)
+
+
+class Chart(Displayed):
+    """Local coordinates on a manifold: `Chart("x y z")`, or a list of SymPy symbols.
+
+    Any other symbol in a coefficient is a constant.
+    """
+
+    def __init__(self, coordinates: str | Iterable[str | sp.Symbol]) -> None:
+        self._coordinates = as_symbols(coordinates, "a coordinate")
+        if not self._coordinates:
+            raise CartanError("a chart needs at least one coordinate")
+
+    @property
+    def coordinates(self) -> tuple[sp.Symbol, ...]:
+        return self._coordinates
+
+    @property
+    def dimension(self) -> int:
+        return len(self._coordinates)
+
+    @property
+    def differentials(self) -> tuple[Form, ...]:
+        """The basis of 1-forms."""
+        return tuple(Form(self, 1, {(i,): ONE}) for i in range(self.dimension))
+
+    @property
+    def frame(self) -> tuple[VectorField, ...]:
+        """The vector fields dual to the basis of 1-forms."""
+        return tuple(VectorField(self, {i: ONE}) for i in range(self.dimension))
+
+    def form(self, value: Any) -> Form:
+        """A form from text such as `x dy^dz`, or a function as a 0-form."""
+        if isinstance(value, str):
+            return reading.read_form(self, value)
+        if isinstance(value, Form):
+            return self.own(value)
+        return Form(self, 0, {(): self.scalar(value)})
+
+    def vector(self, components: Mapping[Any, Any]) -> VectorField:
+        """A vector field from `{coordinate: component}`; the others are zero."""
+        if not isinstance(components, Mapping):
+            raise CartanError("a vector field is given as {coordinate: component}")
+        return VectorField(self, {self.place(x): self.scalar(c) for x, c in components.items()})
+
+    def d(self, value: Any) -> Form:
+        """The exterior derivative of a function or a form."""
+        return calculus.d(self.form(value))
+
+    def __eq__(self, other: object) -> bool:
+        return self is other or (type(other) is type(self) and other._key() == self._key())
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), self._key()
+
+    def _key(self) -> tuple[Any, ...]:
+        return (self._coordinates,)
+
+    def _written(self, as_latex: bool) -> str:
+        names = ", ".join(written(x, as_latex) for x in self.coordinates)
+        return rf"\left({names}\right)" if as_latex else f"Chart({names})"
+
+    # What follows is the protocol between a chart and the algorithms. A coframe overrides it.
+
+    @cached_property
+    def _places(self) -> dict[str, int]:
+        return {x.name: i for i, x in enumerate(self.coordinates)}
+
+    @cached_property
+    def _ring(self) -> Any:
+        small = len(self.coordinates) <= _SHARED_RING
+        return common_ring(map(symbol, self.coordinates)) if small else RATIONALS
+
+    def place(self, x: Any) -> int:
+        """The index of a coordinate, given as a symbol or by name."""
+        found = (
+            self._places.get(x.name if isinstance(x, sp.Symbol) else x)
+            if isinstance(x, str | sp.Symbol)
+            else None
+        )
+        if found is None:
+            raise CartanError(f"{x} is no coordinate of {self}")
+        return found
+
+    def own(self, value: Any) -> Any:
+        """A form or vector field, after a check that it lives here."""
+        if value.chart != self:
+            raise CartanError(f"{value} lives on {value.chart}, not on {self}: the charts differ")
+        return value
+
+    def scalar(self, value: Any) -> Scalar:
+        """A coefficient. A symbol that has a coordinate's name is that coordinate."""
+        if isinstance(value, str | Form):
+            form = self.form(value)
+            if form.degree and form:
+                raise CartanError(f"expected a function, not the {form.degree}-form {form}")
+            return form.scalar
+
+        def coordinate(node: Any, _: Any) -> Scalar | None:
+            if type(node) is sp.Symbol and node.name in self._places:
+                return symbol(self.coordinates[self._places[node.name]])
+            return None
+
+        scalar = from_sympy(value, coordinate)
+        return scalar if scalar.ring is RATIONALS else scalar.lift(union(scalar.ring, self._ring))
+
+    def gradient(self, scalar: Scalar) -> dict[int, Scalar]:
+        """The components of the differential of a function."""
+        places = sorted(self._places[x.name] for x in scalar.symbols if x.name in self._places)
+        return {i: slope for i in places if (slope := diff(scalar, self.coordinates[i]))}
+
+    def structure(self, i: int) -> Terms:
+        """The terms of d of the i-th basis form."""
+        return {}
+
+    def label(self, i: int, as_latex: bool, vector: bool = False) -> str:
+        x = written(self.coordinates[i], as_latex)
+        if vector:
+            return rf"\partial_{{{x}}}" if as_latex else f"∂{x}"
+        return f"d{x}"
+
+    @staticmethod
+    @lru_cache(maxsize=1 << 16)
+    def product(a: Monomial, b: Monomial) -> tuple[int, Monomial]:
+        """The wedge of two monomials: a sign, which may be 0, and a monomial."""
+        if not set(a).isdisjoint(b):
+            return 0, ()
+        return (-1) ** sum(i > j for i in a for j in b), tuple(sorted(a + b))

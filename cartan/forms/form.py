@@ -1,0 +1,244 @@
+"""Differential forms."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from numbers import Number
+from typing import TYPE_CHECKING, Any
+
+import sympy as sp
+
+from cartan.errors import CartanError
+from cartan.linear.rows import add_multiple, add_term, combined, mapped, scaled
+from cartan.notation.printing import Displayed, combination
+from cartan.scalars import ONE, ZERO, Scalar, as_expression, replacement, to_sympy
+
+if TYPE_CHECKING:
+    from cartan.forms.chart import Chart
+    from cartan.forms.vector import VectorField
+
+Monomial = tuple[int, ...]  # increasing places in the chart's basis of 1-forms
+Terms = dict[Monomial, Scalar]
+
+
+def is_function(value: object) -> bool:
+    return isinstance(value, Scalar | sp.Expr | Number) and not getattr(value, "is_Matrix", False)
+
+
+class Form(Displayed):
+    """A differential form of one degree on a chart. `*` is the wedge product.
+
+    Forms come from a chart's `differentials`, `form` and `d`. A 0-form equals its expression, and
+    a zero form of any degree equals 0.
+    """
+
+    __slots__ = ("_chart", "_degree", "terms")
+    __array_ufunc__ = None
+
+    def __init__(self, chart: Chart, degree: int, terms: Mapping[Monomial, Scalar]) -> None:
+        self._chart, self._degree = chart, degree
+        self.terms: Mapping[Monomial, Scalar] = {m: c for m, c in terms.items() if c.num}
+
+    @property
+    def chart(self) -> Chart:
+        return self._chart
+
+    @property
+    def degree(self) -> int:
+        return self._degree
+
+    @property
+    def scalar(self) -> Scalar:
+        return self.terms.get((), ZERO)
+
+    def as_expr(self) -> sp.Expr:
+        """A 0-form as a SymPy expression."""
+        return to_sympy(self.chart.scalar(self))
+
+    def coefficient(self, *coordinates: Any) -> sp.Expr:
+        """The coefficient of dx ∧ dy ∧ ...; it changes sign with the order of the coordinates."""
+        if len(coordinates) != self.degree:
+            raise CartanError(
+                f"a coefficient of a {self.degree}-form takes {self.degree} coordinates, "
+                f"not {len(coordinates)}"
+            )
+        return self(*(self.chart.frame[self.chart.place(x)] for x in coordinates))
+
+    def coefficients(self) -> dict[Form, sp.Expr]:
+        """The nonzero coefficients, by basis form."""
+        return {self.like({m: ONE}): to_sympy(c) for m, c in sorted(self.terms.items())}
+
+    def __call__(self, *fields: VectorField) -> sp.Expr:
+        """The value on vector fields, with (dx ∧ dy)(∂x, ∂y) = 1."""
+        from cartan.forms.calculus import interior
+
+        if len(fields) != self.degree:
+            raise CartanError(
+                f"a {self.degree}-form takes {self.degree} vector fields, not {len(fields)}; "
+                "use interior() to contract with fewer"
+            )
+        form = self
+        for field in fields:
+            form = interior(field, form)
+        return to_sympy(form.scalar)
+
+    def subs(self, *substitutions: Any) -> Form:
+        """Replace symbols or functions in the coefficients, and basis 1-forms by 1-forms.
+
+        Replacing x leaves dx alone; `Map.pullback` changes both.
+        """
+        values, images = {}, {}
+        for old, new in as_substitution(substitutions).items():
+            if not isinstance(old, Form):
+                values[old] = new
+                continue
+            new = self.chart.form(new)
+            if old not in self.chart.differentials or (new and new.degree != 1):
+                raise CartanError("only a basis 1-form can be replaced, and only by a 1-form")
+            images[self.chart.differentials.index(old)] = new
+        changed = self.map(substitution(self.chart, values))
+        return changed.replace_basis(self.chart, lambda i: images.get(i))
+
+    def like(self, terms: Mapping[Monomial, Scalar]) -> Form:
+        return Form(self._chart, self._degree, terms)
+
+    def map(self, function: Callable[[Scalar], Scalar]) -> Form:
+        return self.like(mapped(self.terms, function))
+
+    def replace_basis(self, chart: Chart, image: Callable[[int], Form | None]) -> Form:
+        """The form on `chart` with the i-th basis form replaced by `image(i)`, unless that is None."""
+        total: Terms = {}
+        products: dict[Monomial, Terms] = {(): {(): ONE}}
+        for monomial, coefficient in self.terms.items():
+            for n, i in enumerate(monomial):
+                if monomial[: n + 1] not in products:
+                    new = image(i)
+                    factor: Mapping[Monomial, Scalar] = {(i,): ONE} if new is None else new.terms
+                    products[monomial[: n + 1]] = wedge_terms(chart, products[monomial[:n]], factor)
+            add_multiple(total, products[monomial], coefficient)
+        return Form(chart, self.degree, total)
+
+    def _operand(self, other: object) -> Form | None:
+        return self.chart.form(other) if isinstance(other, Form) or is_function(other) else None
+
+    def __add__(self, other: object) -> Form:
+        form = self._operand(other)
+        if form is None:
+            if hasattr(other, "chart"):
+                raise CartanError("cannot add a form and a vector field")
+            return NotImplemented
+        if form.degree != self.degree:
+            if self and form:
+                raise CartanError(f"cannot add forms of degrees {self.degree} and {form.degree}")
+            return form if form else self
+        return self.like(combined(self.terms, form.terms))
+
+    __radd__ = __add__
+
+    def __neg__(self) -> Form:
+        return self.like({m: -c for m, c in self.terms.items()})
+
+    def __pos__(self) -> Form:
+        return self
+
+    def __sub__(self, other: Any) -> Form:
+        return self + -other
+
+    def __rsub__(self, other: Any) -> Form:
+        return -self + other
+
+    def __mul__(self, other: object) -> Form:
+        form = self._operand(other)
+        if form is None:
+            return NotImplemented
+        terms = wedge_terms(self.chart, self.terms, form.terms)
+        return Form(self.chart, self.degree + form.degree, terms)
+
+    __rmul__ = __mul__  # the other factor is a function
+
+    def __truediv__(self, other: object) -> Form:
+        if self._operand(other) is None:
+            return NotImplemented
+        return self.like(scaled(self.terms, self.chart.scalar(other).inverse()))
+
+    def __rtruediv__(self, other: object) -> Form:
+        if self.degree:
+            raise CartanError(f"cannot divide by a {self.degree}-form")
+        return self.chart.form(other) / self
+
+    def __pow__(self, exponent: int) -> Form:
+        """The wedge power."""
+        if not isinstance(exponent, int | sp.Integer) or exponent < 0:
+            raise CartanError("the exponent of a form is a whole number, 0 or more")
+        result = self.chart.form(1)
+        for _ in range(exponent):
+            result *= self
+        return result
+
+    def __xor__(self, other: object) -> Form:
+        raise TypeError(
+            "write the wedge product as *: Python would read dx^dy + dy^dz as dx^(dy + dy)^dz"
+        )
+
+    __rxor__ = __xor__
+
+    def __bool__(self) -> bool:
+        return bool(self.terms)
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, Form):
+            return self.terms == other.terms and (not self or self.chart == other.chart)
+        if not is_function(other):
+            return NotImplemented
+        try:
+            return self == self.chart.form(other)
+        except CartanError:
+            return False
+
+    def __hash__(self) -> int:
+        if not self or not self.degree:
+            value = self.scalar.trimmed()
+            return hash(to_sympy(value) if value.ring.plain else value)
+        return hash(frozenset(self.terms.items()))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Form, (self.chart, self.degree, self.terms)
+
+    def _written(self, as_latex: bool) -> str:
+        wedge = r" \wedge " if as_latex else "∧"
+        return combination(
+            (
+                (to_sympy(c), wedge.join(self.chart.label(i, as_latex) for i in monomial))
+                for monomial, c in sorted(self.terms.items())
+            ),
+            as_latex,
+        )
+
+
+def wedge_terms(chart: Chart, a: Mapping[Monomial, Scalar], b: Mapping[Monomial, Scalar]) -> Terms:
+    terms: Terms = {}
+    product = chart.product
+    for m, p in a.items():
+        for n, q in b.items():
+            sign, monomial = product(m, n)
+            if sign:
+                add_term(terms, monomial, p * q if sign == 1 else p * q * sign)
+    return terms
+
+
+def as_substitution(arguments: tuple[Any, ...]) -> dict[Any, Any]:
+    """The arguments of a `subs`: old and new, a mapping, or a list of pairs."""
+    try:
+        return dict([arguments]) if len(arguments) == 2 else dict(*arguments)
+    except (TypeError, ValueError):
+        raise CartanError("subs takes old and new, or a mapping from old to new") from None
+
+
+def substitution(chart: Chart, values: Mapping[Any, Any]) -> Callable[[Scalar], Scalar]:
+    """The map of coefficients that replaces symbols and applied functions, all at once."""
+    return replacement(
+        {
+            sp.Symbol(old) if isinstance(old, str) else as_expression(old): chart.scalar(new)
+            for old, new in values.items()
+        }
+    )

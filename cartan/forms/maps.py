@@ -1,0 +1,101 @@
+"""Smooth maps between charts."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import sympy as sp
+
+from cartan.errors import CartanError
+from cartan.forms.calculus import require
+from cartan.forms.chart import Chart
+from cartan.forms.form import Form, as_substitution, substitution
+from cartan.notation.printing import Displayed, lines, written
+from cartan.scalars import Scalar, substitute, to_sympy
+
+
+class Map(Displayed):
+    """A map from `source` to `target`, given by the target's coordinates as functions on the source.
+
+    A coordinate that both charts have may be left out: it maps to itself. `f[x]` is a component,
+    and `f @ g` is the composition, first g and then f.
+    """
+
+    __iter__ = None
+
+    def __init__(self, source: Chart, target: Chart, components: Mapping[Any, Any]) -> None:
+        require(source, Chart, "Map")
+        require(target, Chart, "Map")
+        require(components, Mapping, "Map")
+        given = {target.place(y): value for y, value in components.items()}
+        shared = {x.name for x in source.coordinates}
+        for i, y in enumerate(target.coordinates):
+            if i not in given and y.name not in shared:
+                raise CartanError(f"the map gives no value for {y}")
+        self._source, self._target = source, target
+        self.values = {y: source.scalar(given.get(i, y)) for i, y in enumerate(target.coordinates)}
+        foreign = {y.name for y in target.coordinates} - shared
+        for y, value in self.values.items():
+            if stray := sorted(foreign.intersection(x.name for x in value.symbols)):
+                raise CartanError(
+                    f"the value of {y} holds {stray[0]}, which is no coordinate of the source"
+                )
+
+    @property
+    def source(self) -> Chart:
+        return self._source
+
+    @property
+    def target(self) -> Chart:
+        return self._target
+
+    def __getitem__(self, y: Any) -> sp.Expr:
+        return to_sympy(self.values[self.target.coordinates[self.target.place(y)]])
+
+    def components(self) -> dict[sp.Symbol, sp.Expr]:
+        return {y: to_sympy(value) for y, value in self.values.items()}
+
+    def pullback(self, value: Any) -> Any:
+        """The pullback of a form; of a function, as an expression."""
+        form = self.target.form(value)
+        images = [self.source.d(component) for component in self.values.values()]
+        pulled = form.map(self.pull).replace_basis(self.source, images.__getitem__)
+        return pulled if isinstance(value, Form) or pulled.degree else pulled.as_expr()
+
+    def pull(self, scalar: Scalar) -> Scalar:
+        names = {x.name for x in self.source.coordinates}
+        if stray := sorted(
+            x.name for x in scalar.symbols if x not in self.values and x.name in names
+        ):
+            raise CartanError(
+                f"{stray[0]} is a constant on the target but a coordinate on the source"
+            )
+        return substitute(scalar, self.values)
+
+    def subs(self, *substitutions: Any) -> Map:
+        """Replace symbols or functions in the components."""
+        replace = substitution(self.source, as_substitution(substitutions))
+        return Map(self.source, self.target, {y: replace(v) for y, v in self.values.items()})
+
+    def __matmul__(self, first: Map) -> Map:
+        require(first, Map, "composition")
+        if first.target != self.source:
+            raise CartanError(f"cannot compose: {first.target} is not {self.source}")
+        return Map(first.source, self.target, {y: first.pull(v) for y, v in self.values.items()})
+
+    def _key(self) -> tuple[Any, ...]:
+        return self.source, self.target, tuple(self.values.values())
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Map) and self._key() == other._key()
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
+    def _written(self, as_latex: bool) -> str:
+        arrow = r" \mapsto " if as_latex else " ↦ "
+        pairs = self.components().items()
+        return lines(
+            (written(y, as_latex) + arrow + written(v, as_latex) for y, v in pairs), as_latex
+        )

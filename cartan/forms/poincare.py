@@ -1,0 +1,73 @@
+"""The homotopy operator of Poincaré's lemma."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
+
+import sympy as sp
+
+from cartan.errors import CartanError, Unable, VerificationError
+from cartan.forms.calculus import d, interior, require
+from cartan.forms.form import Form
+from cartan.forms.vector import VectorField
+from cartan.linear.quadrature import antiderivative, closed_antiderivative
+from cartan.scalars import ONE, ZERO, Scalar, substitute, symbol
+
+_S = sp.Dummy("s")
+
+
+def homotopy(form: Form, center: Mapping[Any, Any] | None = None) -> Form:
+    """The radial homotopy H, with dHω + Hdω = ω; so Hω is a primitive of a closed form.
+
+    It contracts to the origin, or to `center`. If ω is closed but its radial integral is singular or
+    has no closed form, a primitive is found by integrating one coordinate at a time.
+    """
+    require(form, Form, "homotopy")
+    if not form.degree or not form:
+        return Form(form.chart, max(form.degree - 1, 0), {})
+    chart = form.chart
+    origin = {chart.place(x): chart.scalar(value) for x, value in (center or {}).items()}
+    if any(chart.gradient(value) for value in origin.values()):
+        raise CartanError("the center is a point: its coordinates are constants")
+    curl = d(form)
+    with suppress(CartanError):
+        found = _radial(form, origin)
+        if d(found) + _radial(curl, origin) == form:
+            return found
+    if curl:
+        raise Unable(
+            "the form is not closed, and its radial integral is singular at the center or has no "
+            "closed form; try another center"
+        )
+    return _along_axes(form)
+
+
+def _radial(form: Form, origin: Mapping[int, Scalar]) -> Form:
+    """The contraction with the radius of the integral of s^(p-1) ω(c + s (x - c)) from 0 to 1."""
+    chart, s = form.chart, symbol(_S)
+    radius = {i: symbol(x) - origin.get(i, ZERO) for i, x in enumerate(chart.coordinates)}
+    path = {x: origin.get(i, ZERO) + s * radius[i] for i, x in enumerate(chart.coordinates)}
+
+    def averaged(coefficient: Scalar) -> Scalar:
+        found = closed_antiderivative(substitute(coefficient, path) * s ** (form.degree - 1), _S)
+        if found is None:
+            raise Unable("no closed form")
+        return substitute(found, {_S: ONE}) - substitute(found, {_S: ZERO})
+
+    return interior(VectorField(chart, radius), form.map(averaged))
+
+
+def _along_axes(form: Form) -> Form:
+    """A primitive of a closed form. Each step removes one coordinate and its differential."""
+    chart, rest = form.chart, form
+    total = Form(chart, form.degree - 1, {})
+    for x, axis in zip(chart.coordinates, chart.frame, strict=True):
+        part = interior(axis, rest).map(lambda c, x=x: antiderivative(c, x))  # type: ignore[misc]
+        total, rest = total + part, rest - d(part)
+    if rest and "Integral" in str(total):
+        raise Unable("the primitive needs integrals that have no closed form")
+    if rest:
+        raise VerificationError("the primitive of a closed form is wrong")
+    return total

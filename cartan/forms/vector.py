@@ -1,0 +1,102 @@
+"""Vector fields."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping
+from typing import TYPE_CHECKING, Any
+
+import sympy as sp
+
+from cartan.errors import CartanError
+from cartan.forms.form import Form, as_substitution, is_function, substitution
+from cartan.linear.rows import combined, mapped, scaled
+from cartan.notation.printing import Displayed, combination
+from cartan.scalars import ZERO, Scalar, to_sympy
+
+if TYPE_CHECKING:
+    from cartan.forms.chart import Chart
+
+
+class VectorField(Displayed):
+    """A vector field on a chart, from `Chart.vector`. `v[x]` is a component, `v(f)` a derivative."""
+
+    __slots__ = ("_chart", "terms")
+    __array_ufunc__ = None
+    __iter__ = None
+
+    def __init__(self, chart: Chart, terms: Mapping[int, Scalar]) -> None:
+        self._chart = chart
+        self.terms: Mapping[int, Scalar] = {i: c for i, c in sorted(terms.items()) if c}
+
+    @property
+    def chart(self) -> Chart:
+        return self._chart
+
+    def __getitem__(self, x: Any) -> sp.Expr:
+        return to_sympy(self.terms.get(self.chart.place(x), ZERO))
+
+    def components(self) -> dict[sp.Symbol, sp.Expr]:
+        """The nonzero components, by coordinate."""
+        return {self.chart.coordinates[i]: to_sympy(c) for i, c in self.terms.items()}
+
+    def __call__(self, function: Any) -> sp.Expr:
+        return to_sympy(self.derivative(self.chart.scalar(function)))
+
+    def derivative(self, scalar: Scalar) -> Scalar:
+        slopes = self.chart.gradient(scalar)
+        return sum((c * slopes[i] for i, c in self.terms.items() if i in slopes), ZERO)
+
+    def subs(self, *substitutions: Any) -> VectorField:
+        """Replace symbols or functions in the components."""
+        replace = substitution(self.chart, as_substitution(substitutions))
+        return VectorField(self.chart, mapped(self.terms, replace))
+
+    def __add__(self, other: object) -> VectorField:
+        if isinstance(other, VectorField):
+            return VectorField(self.chart, combined(self.terms, self.chart.own(other).terms))
+        if is_function(other) and other == 0:
+            return self
+        if isinstance(other, Form) or is_function(other):
+            raise CartanError("cannot add a vector field and a form or a function")
+        return NotImplemented
+
+    __radd__ = __add__
+
+    def __neg__(self) -> VectorField:
+        return self * -1
+
+    def __sub__(self, other: Any) -> VectorField:
+        return self + -other
+
+    def __rsub__(self, other: Any) -> VectorField:
+        return -self + other
+
+    def __mul__(self, other: object) -> VectorField:
+        if isinstance(other, VectorField):
+            raise CartanError("vector fields have no product; their commutator is bracket(u, v)")
+        if not isinstance(other, Form) and not is_function(other):
+            return NotImplemented
+        return VectorField(self.chart, scaled(self.terms, self.chart.scalar(other)))
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, other: object) -> VectorField:
+        return self * self.chart.scalar(other).inverse()
+
+    def __bool__(self) -> bool:
+        return bool(self.terms)
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, VectorField):
+            return self.terms == other.terms and (not self or self.chart == other.chart)
+        return not self and other == 0 if is_function(other) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self.terms.items()) or 0)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return VectorField, (self.chart, self.terms)
+
+    def _written(self, as_latex: bool, bare: Collection[Any] = ()) -> str:
+        terms = ((to_sympy(c), self.chart.label(i, as_latex, True)) for i, c in self.terms.items())
+        return combination(terms, as_latex, bare)

@@ -1,0 +1,84 @@
+"""The submanifold on which some functions vanish, at its generic point."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+import sympy as sp
+
+from cartan.errors import Unable
+from cartan.linear.assumptions import Assumptions
+from cartan.scalars import (
+    Kind,
+    Scalar,
+    coefficients,
+    diff,
+    factors,
+    solve_for,
+    substitute,
+    to_sympy,
+    write_roots,
+)
+
+
+class Locus:
+    """Each function is solved for one coordinate, as early in `coordinates` as is simple.
+
+    `values` holds the solved coordinates, as algebraic functions of the others if need be.
+    """
+
+    def __init__(
+        self,
+        functions: Iterable[Scalar],
+        coordinates: Sequence[sp.Symbol],
+        assumptions: Assumptions,
+    ) -> None:
+        self.values: dict[sp.Symbol, Scalar] = {}
+        self.is_empty = False
+        self._coordinates, self._assumptions = coordinates, assumptions
+        waiting = list(functions)
+        while waiting and not self.is_empty:
+            restricted = [f.numerator for f in map(self.restrict, waiting) if f]
+            best = min(
+                range(len(restricted)), key=lambda n: self._cost(restricted[n]), default=None
+            )
+            if best is not None:
+                self._impose(restricted.pop(best))
+            waiting = restricted
+
+    def restrict(self, scalar: Scalar) -> Scalar:
+        return substitute(scalar, self.values) if self.values else scalar
+
+    def _degree(self, function: Scalar, x: sp.Symbol) -> tuple[int, int]:
+        polynomial = coefficients(function, x)
+        return (len(polynomial) - 1, polynomial[-1].size) if polynomial else (1000, 0)
+
+    def _cost(self, function: Scalar) -> tuple[int, int]:
+        present = function.symbols.intersection(self._coordinates)
+        return min((self._degree(function, x) for x in present), default=(0, 0))
+
+    def _impose(self, function: Scalar) -> None:
+        pieces = []
+        for base, k in factors(function)[1]:
+            unit = len(base.num) == 1 and base.generators[0].kind in (Kind.EXP, Kind.COSH)
+            if base.symbols.isdisjoint(self._coordinates):
+                self._assumptions.pivot(base)
+            elif not unit:
+                pieces += [base] * k
+        if not pieces:
+            self.is_empty = True
+            return
+        if len(pieces) > 1:
+            raise Unable(
+                f"the function {to_sympy(function)} factors, so its zeros are no single smooth "
+                "submanifold; give one factor at a time"
+            )
+        (function,) = pieces
+        present = [x for x in self._coordinates if x in function.symbols]
+        for x in sorted(present, key=lambda x: self._degree(function, x)):
+            if (value := solve_for(function, x, implicit=True)) is not None:
+                self._assumptions.pivot(diff(function, x))
+                self.values = {y: substitute(v, {x: value}) for y, v in self.values.items()}
+                self.values[x] = value
+                return
+        raise Unable(f"cannot solve {to_sympy(write_roots(function))} = 0 for a coordinate")

@@ -1,0 +1,123 @@
+"""The variables of a jet space, and its total derivatives."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from functools import partial
+from itertools import combinations_with_replacement
+from typing import Any, NamedTuple
+
+import sympy as sp
+
+from cartan.errors import CartanError
+from cartan.forms.chart import as_symbols
+from cartan.notation.names import read_subscript
+from cartan.scalars import ONE, Derivation, Scalar, symbol
+
+
+class Index(NamedTuple):
+    """A derivative: of which dependent variable, and how often by each independent one."""
+
+    unknown: int
+    counts: tuple[int, ...]
+
+    @property
+    def order(self) -> int:
+        return sum(self.counts)
+
+    def shifted(self, i: int, by: int = 1) -> Index:
+        counts = self.counts
+        return Index(self.unknown, (*counts[:i], counts[i] + by, *counts[i + 1 :]))
+
+    def divides(self, other: Index) -> bool:
+        """Whether the other is a derivative of this one."""
+        return self.unknown == other.unknown and all(map(int.__le__, self.counts, other.counts))
+
+
+class Jet:
+    """Independent and dependent variables, with all derivatives as symbols such as u_xxt."""
+
+    def __init__(self, independent: str | Iterable[Any], dependent: str | Iterable[Any]) -> None:
+        self.independent = as_symbols(independent, "an independent variable")
+        self.dependent = as_symbols(dependent, "a dependent variable")
+        as_symbols(self.independent + self.dependent, "a variable")
+        if not self.independent or not self.dependent:
+            raise CartanError("an independent and a dependent variable are needed")
+        self._names = [x.name for x in self.independent]
+        for name in self._names:
+            if read_subscript(name, set(self._names) - {name}):
+                raise CartanError(
+                    f"the name {name} is made of other independent variables; rename it"
+                )
+        self._symbols: dict[Index, sp.Symbol] = {}
+        self._indices: dict[sp.Symbol, Index | None] = {}
+        self.totals = [self.total(i) for i in range(len(self.independent))]
+
+    def variable(self, index: Index) -> sp.Symbol:
+        found = self._symbols.get(index)
+        if found is None:
+            found = self.dependent[index.unknown]
+            if index.order:
+                suffix = "".join(x * k for x, k in zip(self._names, index.counts, strict=True))
+                found = sp.Symbol(f"{found.name}_{suffix}")
+            self._symbols[index], self._indices[found] = found, index
+        return found
+
+    def index(self, x: sp.Symbol) -> Index | None:
+        """Which derivative a symbol is, by its name; None for any other symbol."""
+        if x not in self._indices:
+            self._indices[x] = None
+            for unknown, u in enumerate(self.dependent):
+                suffix = x.name.removeprefix(f"{u.name}_")
+                names = (
+                    []
+                    if x.name == u.name
+                    else suffix != x.name and read_subscript(suffix, self._names)
+                )
+                if isinstance(names, list) and not isinstance(x, sp.Dummy):
+                    self._indices[x] = Index(unknown, tuple(map(names.count, self._names)))
+                    if not names:
+                        break
+        return self._indices[x]
+
+    def canonical(self, x: sp.Symbol) -> sp.Symbol:
+        """The jet's own symbol of that name: u_tx is u_xt, and a real x is x."""
+        if type(x) is sp.Symbol and x.name in self._names:
+            return self.independent[self._names.index(x.name)]
+        index = self.index(x)
+        return x if index is None else self.variable(index)
+
+    def indices(self, scalar: Scalar) -> list[Index]:
+        """The derivatives on which a scalar depends."""
+        return sorted(index for x in scalar.symbols if (index := self.index(x)))
+
+    def up_to(self, order: int) -> Iterator[Index]:
+        """All derivatives up to an order, by order."""
+        places = range(len(self.independent))
+        for k in range(order + 1):
+            for unknown in range(len(self.dependent)):
+                for chosen in combinations_with_replacement(places, k):
+                    yield Index(unknown, tuple(map(chosen.count, places)))
+
+    def total(self, i: int, value: Any = None) -> Derivation:
+        """The total derivative by the i-th variable; `value(index)` may stand in for a derivative."""
+        return Derivation(partial(self._rate, i, value), partial(self._moves, i))
+
+    def _moves(self, i: int, x: sp.Symbol) -> bool:
+        return x == self.independent[i] or self.index(x) is not None
+
+    def _rate(self, i: int, value: Any, x: sp.Symbol) -> Scalar | None:
+        index = self.index(x)
+        if index is None:
+            return ONE if x == self.independent[i] else None
+        higher = index.shifted(i)
+        return value(higher) if value else symbol(self.variable(higher))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Jet) and self.__reduce__() == other.__reduce__()
+
+    def __hash__(self) -> int:
+        return hash((self.independent, self.dependent))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Jet, (self.independent, self.dependent)

@@ -1,0 +1,67 @@
+"""Rankings of derivatives, and the choice of one that makes the equations easy to solve."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache
+from itertools import combinations
+
+from cartan.jets.jet import Index, Jet
+from cartan.scalars import Scalar, coefficients, solve_for
+
+
+@dataclass(frozen=True)
+class Ranking:
+    """An order on derivatives that differentiation keeps.
+
+    Earlier `variables` and earlier `unknowns` rank higher. An orderly ranking looks at the order
+    first; any other at the number of derivatives by the first variable, as for u_t = F.
+    """
+
+    variables: tuple[int, ...]
+    unknowns: tuple[int, ...]
+    orderly: bool = True
+
+    def __call__(self, index: Index) -> tuple[int, ...]:
+        counts = [index.counts[i] for i in self.variables]
+        first = 0 if self.orderly else counts[0]
+        return first, index.order, *counts, -self.unknowns.index(index.unknown)
+
+
+def choose_ranking(jet: Jet, equations: Sequence[Scalar]) -> Ranking:
+    """The candidate whose leaders occur linearly, with short coefficients and few overlaps."""
+    present = [(equation, indices) for equation in equations if (indices := jet.indices(equation))]
+
+    @cache
+    def difficulty(n: int, leader: Index) -> tuple[int, int]:
+        equation, x = present[n][0].numerator, jet.variable(leader)
+        polynomial = coefficients(equation, x)
+        if polynomial is not None:
+            return 2 * (len(polynomial) > 2), polynomial[-1].size
+        return 1000 if solve_for(equation, x) is None else 1, 0
+
+    def cost(ranking: Ranking) -> tuple[int, ...]:
+        leaders = [max(indices, key=ranking) for _, indices in present]
+        hard = [difficulty(n, leader) for n, leader in enumerate(leaders)]
+        overlaps = sum(1 + (a == b) for a, b in combinations(leaders, 2) if a.unknown == b.unknown)
+        return sum(h[0] for h in hard), not ranking.orderly, overlaps, sum(h[1] for h in hard)
+
+    best = min(_candidates(jet, True), key=cost)
+    return min([best, *_candidates(jet, False)], key=cost) if cost(best)[0] else best
+
+
+def _candidates(jet: Jet, orderly: bool) -> Iterator[Ranking]:
+    for variables in _orders(tuple(reversed(range(len(jet.independent))))):
+        for unknowns in _orders(tuple(range(len(jet.dependent)))):
+            yield Ranking(variables, unknowns, orderly)
+
+
+def _orders(items: tuple[int, ...]) -> list[tuple[int, ...]]:
+    """Each item first, with the others forwards and backwards."""
+    orders = (
+        (first, *(item for item in rest if item != first))
+        for rest in (items, items[::-1])
+        for first in rest
+    )
+    return list(dict.fromkeys(orders))

@@ -1,0 +1,123 @@
+"""Equations and expressions on a jet space, from text and from SymPy."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from cartan.errors import CartanError
+from cartan.jets.jet import Jet
+from cartan.notation.grammar import located
+from cartan.notation.meaning import Meaning
+from cartan.notation.problem import Problem, read_problem
+from cartan.notation.scope import Scope
+from cartan.scalars import ZERO, Reader, Scalar, as_expression, diff, from_sympy, symbol, to_sympy
+
+Sides = tuple[Scalar, Scalar]
+
+
+def equations_of(problem: Problem, jet: Jet) -> list[Sides]:
+    """The two sides of each relation of a text."""
+    names = {x.name: x for x in jet.independent + jet.dependent}
+    places = {x.name: i for i, x in enumerate(jet.independent)}
+
+    def derivative(expression: sp.Expr, variables: list[str]) -> sp.Expr:
+        if expression.is_Symbol and (index := jet.index(expression)):
+            for x in variables:
+                index = index.shifted(places[x])
+            return jet.variable(index)
+        scalar = from_sympy(expression)
+        for x in variables:
+            scalar = jet.totals[places[x]](scalar)
+        return to_sympy(scalar)
+
+    meaning = Meaning(problem.scope, names, derivative)
+    found = []
+    for relation in problem.relations:
+        sides = [meaning(side) for side in relation.children[::2]]
+        with meaning.at(relation):
+            left, right, *_ = (*(scalar_on(jet, side) for side in sides), ZERO)
+        found.append((left, right))
+    return found
+
+
+def scalar_on(jet: Jet, value: Any, parameters: Iterable[sp.Symbol] = ()) -> Scalar:
+    """A function on the jet space: text, or an expression in u_x or in u(x, t).diff(x)."""
+    if isinstance(value, str):
+        names = ([x.name for x in xs] for xs in (jet.independent, jet.dependent, parameters))
+        scope = Scope(next(names), next(names), next(names), declared={"independent", "dependent"})
+        problem = read_problem(value, scope)
+        if len(problem.relations) > 1 or len(problem.relations[0].children) > 1:
+            raise located(problem.relations[-1].children[-1], "expected one expression")
+        return equations_of(problem, jet)[0][0]
+    unknowns = {u.name: u for u in jet.dependent}
+
+    def special(node: Any, read: Reader) -> Scalar | None:
+        if node.is_Symbol:
+            return symbol(jet.canonical(node))
+        if isinstance(node, AppliedUndef) and node.func.__name__ in unknowns:
+            if sorted(map(str, node.args)) != sorted(x.name for x in jet.independent):
+                raise CartanError(f"{node} is not a function of exactly the independent variables")
+            return symbol(unknowns[node.func.__name__])
+        if isinstance(node, sp.Derivative):
+            result = read(node.expr)
+            for x in node.variables:
+                by = read(x).generators[0].head if read(x).size == 2 else None
+                if not isinstance(by, sp.Symbol):
+                    raise CartanError(f"cannot differentiate by {x}, which is no variable")
+                total = by in jet.independent and node.expr.has(*map(sp.Function, unknowns))
+                result = (
+                    jet.totals[jet.independent.index(by)](result) if total else diff(result, by)
+                )
+            return result
+        over = set(node.variables) if isinstance(node, sp.Integral) else set()
+        if over & set(jet.independent) and jet.indices(read(node.function)):
+            raise CartanError(f"{node} is not local: give the integral a name and an equation")
+        return None
+
+    return from_sympy(value, special)
+
+
+def sympy_sides(equation: Any) -> tuple[sp.Expr, sp.Expr]:
+    if isinstance(equation, sp.Equality):
+        return as_expression(equation.lhs), as_expression(equation.rhs)
+    if isinstance(equation, bool | sp.logic.boolalg.BooleanAtom):
+        raise CartanError(f"an equation is just {equation}; write sympy.Eq(a, b), not a == b")
+    return as_expression(equation), sp.S.Zero
+
+
+def infer_jet(sides: Sequence[tuple[sp.Expr, sp.Expr]], independent: Any, dependent: Any) -> Jet:
+    """The unknowns are the differentiated functions that have all the arguments."""
+    everything = sp.Tuple(*(side for pair in sides for side in pair))
+    calls = [
+        node
+        for node in dict.fromkeys(sp.preorder_traversal(everything))
+        if isinstance(node, AppliedUndef) and all(type(x) is sp.Symbol for x in node.args)
+    ]
+    if dependent is None:
+        derived = {
+            c for node in everything.atoms(sp.Derivative) for c in node.expr.atoms(AppliedUndef)
+        }
+        widest = max((len(c.args) for c in calls if c in derived), default=0)
+        full = sorted((c for c in calls if len(c.args) == widest), key=str)
+        dependent = [c for c in full if c in derived]
+        if not dependent:
+            raise CartanError("no derivative of an unknown function such as u(x, t) occurs")
+        dependent = full if len(dependent) < len(sides) else dependent
+    elif isinstance(dependent, str):
+        dependent = dependent.replace(",", " ").split()
+    dependent = list(dependent) if isinstance(dependent, Iterable) else [dependent]
+    names = [u.func.__name__ if isinstance(u, AppliedUndef) else str(u) for u in dependent]
+    if independent is None:
+        own = [
+            c
+            for c in [*dependent, *calls]
+            if isinstance(c, AppliedUndef) and c.func.__name__ in names
+        ]
+        if not own:
+            raise CartanError("the independent variables cannot be told; give independent=")
+        independent = own[0].args
+    return Jet(independent, names)

@@ -1,0 +1,156 @@
+"""Systems of differential equations."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from functools import cached_property
+from typing import Any
+
+import sympy as sp
+
+from cartan.errors import CartanError, Unable
+from cartan.forms.chart import as_symbols
+from cartan.forms.form import as_substitution
+from cartan.ideals import Ideal
+from cartan.jets.contact import contact_ideal
+from cartan.jets.jet import Jet
+from cartan.jets.passive import PassiveSystem
+from cartan.jets.ranking import choose_ranking
+from cartan.jets.reading import Sides, equations_of, infer_jet, scalar_on, sympy_sides
+from cartan.notation.printing import Displayed, lines, written
+from cartan.notation.problem import Problem, read_problem
+from cartan.notation.scope import Scope
+from cartan.scalars import Kind, Scalar, arbitrary, generators_within, replacement, to_sympy
+
+_CHECKED_AT_ONCE = 400  # terms; a larger system is completed when it is first used
+
+
+class System(Displayed):
+    """Ordinary or partial differential equations, from text or from SymPy equations.
+
+    Derivatives become symbols such as u_xx. `independent` and `dependent` override what would be
+    inferred. An inconsistent system is refused.
+    """
+
+    def __init__(self, equations: Any, *, independent: Any = None, dependent: Any = None) -> None:
+        many = isinstance(equations, Iterable) and not isinstance(equations, str)
+        listed = list(equations) if many else [equations]
+        if not listed:
+            raise CartanError("a system needs at least one equation")
+        if all(isinstance(equation, str) for equation in listed):
+            scope = Scope()
+            for role, names in (("independent", independent), ("dependent", dependent)):
+                if names is not None:
+                    setattr(scope, role, [x.name for x in as_symbols(names, f"{role}")])
+                    scope.declared.add(role)
+            self._set(*_read(read_problem("\n".join(listed), scope)))
+        else:
+            sides = [sympy_sides(equation) for equation in listed]
+            jet = infer_jet(sides, independent, dependent)
+            self._set(jet, [(scalar_on(jet, a), scalar_on(jet, b)) for a, b in sides])
+
+    def _set(self, jet: Jet, sides: Sequence[Sides]) -> None:
+        self.jet, self.sides = jet, tuple(sides)
+        self.scalars = tuple(left - right for left, right in sides)
+        if not any(self.scalars):
+            raise CartanError("the equations hold identically")
+        if sum(scalar.size for scalar in self.scalars) <= _CHECKED_AT_ONCE:
+            with suppress(Unable):  # which concerns only those who need leading derivatives
+                _ = self.passive
+
+    @property
+    def independent(self) -> tuple[sp.Symbol, ...]:
+        return self.jet.independent
+
+    @property
+    def dependent(self) -> tuple[sp.Symbol, ...]:
+        return self.jet.dependent
+
+    @property
+    def parameters(self) -> tuple[sp.Symbol, ...]:
+        symbols = frozenset().union(*(scalar.symbols for scalar in self.scalars))
+        constants = (x for x in symbols if x not in self.independent and not self.jet.index(x))
+        return tuple(sorted(constants, key=sp.default_sort_key))
+
+    @property
+    def functions(self) -> tuple[sp.Expr, ...]:
+        """The arbitrary functions, with their arguments."""
+        return arbitrary_functions(self.scalars)
+
+    @property
+    def equations(self) -> tuple[sp.Expr, ...]:
+        """The left side less the right side of each equation."""
+        return tuple(map(to_sympy, self.scalars))
+
+    @property
+    def order(self) -> int:
+        return max((index.order for s in self.scalars for index in self.jet.indices(s)), default=0)
+
+    @property
+    def leading_derivatives(self) -> tuple[sp.Symbol, ...]:
+        """What the equations and their integrability conditions were solved for."""
+        return tuple(map(self.jet.variable, sorted(self.passive.rules)))
+
+    @cached_property
+    def passive(self) -> PassiveSystem:
+        return PassiveSystem(self.jet, self.scalars, choose_ranking(self.jet, self.scalars))
+
+    def scalar(self, value: Any) -> Scalar:
+        return scalar_on(self.jet, value, self.parameters)
+
+    def reduce(self, expression: Any) -> sp.Expr:
+        """The value of an expression on solutions, without leading derivatives or theirs."""
+        return to_sympy(self.passive.reduce(self.scalar(expression)))
+
+    def ideal(self) -> Ideal:
+        """The contact forms on the equation's manifold in the jet space of its order, closed under d."""
+        return contact_ideal(self.passive, max(self.order, 1))
+
+    def subs(self, *substitutions: Any) -> System:
+        """The system with values for some parameters or arbitrary functions."""
+        values = {
+            self.scalar(old): self.scalar(new)
+            for old, new in as_substitution(substitutions).items()
+        }
+        known = {*self.parameters, *(f.func for f in self.functions)}
+        for old in map(to_sympy, values):
+            if str(old if old.is_Symbol else old.func) not in map(str, known):
+                raise CartanError(f"{old} is no parameter or arbitrary function of the system")
+        replace = replacement({to_sympy(old): new for old, new in values.items()})
+        return system_of(self.jet, [(replace(a), replace(b)) for a, b in self.sides])
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, System) and (self.jet, self.scalars) == (other.jet, other.scalars)
+
+    def __hash__(self) -> int:
+        return hash((self.jet, self.scalars))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return system_of, (self.jet, self.sides)
+
+    def _written(self, as_latex: bool) -> str:
+        rows = (" = ".join(written(to_sympy(s), as_latex) for s in pair) for pair in self.sides)
+        return lines(rows, as_latex)
+
+
+def _read(problem: Problem) -> tuple[Jet, list[Sides]]:
+    if problem.is_ideal:
+        raise CartanError("this text declares coordinates, so it is an Ideal and no System")
+    jet = Jet(problem.scope.independent, problem.scope.dependent)
+    return jet, equations_of(problem, jet)
+
+
+def system_of(jet: Jet, sides: Sequence[Sides]) -> System:
+    system = System.__new__(System)
+    system._set(jet, sides)
+    return system
+
+
+def system_from(problem: Problem) -> System:
+    return system_of(*_read(problem))
+
+
+def arbitrary_functions(scalars: Iterable[Scalar]) -> tuple[sp.Expr, ...]:
+    kernels = (g for g in generators_within(scalars) if g.kind is Kind.ARBITRARY)
+    return tuple(sorted({to_sympy(arbitrary(g.head[0], g.args)) for g in kernels}, key=str))

@@ -1,0 +1,88 @@
+"""The record of what a computation took to be nonzero."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import sympy as sp
+
+from cartan.errors import Unable
+from cartan.linear.parameters import degenerations
+from cartan.scalars import (
+    RATIONALS,
+    ZERO,
+    Generator,
+    Kind,
+    Scalar,
+    Verdict,
+    factors,
+    generators_within,
+    symbol,
+    to_sympy,
+    verdict,
+)
+
+_NEVER_ZERO = (Kind.EXP, Kind.RADICAL, Kind.COSH)
+
+
+class Assumptions:
+    """Collects pivots that vanish for special parameters or special arbitrary functions.
+
+    Results are generic in the `variables`: a pivot that vanishes only at special points of theirs
+    is no assumption.
+    """
+
+    def __init__(self, variables: Iterable[sp.Symbol] = ()) -> None:
+        self.variables = set(variables)
+        self._pivots: list[Scalar] = []
+        self._undecided: list[Scalar] = []
+
+    def pivot(self, scalar: Scalar) -> None:
+        """Note a scalar by which the computation divides."""
+        ring = scalar.ring
+        if ring is RATIONALS:
+            return
+        if not ring.plain:
+            found = verdict(scalar)
+            if found is Verdict.ZERO:
+                raise Unable(
+                    f"{to_sympy(scalar.numerator)} seems to vanish, by an identity that cartan "
+                    "does not know; write its functions in one way"
+                )
+            if found is Verdict.UNKNOWN:
+                self._undecided.append(scalar.numerator)
+        if not ring.plain or not all(g.head in self.variables for g in ring.generators):
+            self._pivots.append(scalar.numerator)
+
+    def is_special(self, g: Generator) -> bool:
+        """Whether a generator involves a parameter or an arbitrary function."""
+        inner = [g, *generators_within(g.args)]
+        return not g.symbols <= self.variables or any(h.kind is Kind.ARBITRARY for h in inner)
+
+    def nonzero(self) -> list[Scalar]:
+        """Irreducible expressions that are assumed not to vanish identically."""
+        found = {scalar.trimmed(): None for scalar in self._undecided}
+        special = [
+            p for p in dict.fromkeys(self._pivots) if any(map(self.is_special, p.generators))
+        ]
+        for factor in dict.fromkeys(base for pivot in special for base, _ in factors(pivot)[1]):
+            found.update(dict.fromkeys(self._essence(factor)))
+        return sorted(found, key=lambda s: (s.size, s.signature()))
+
+    def _essence(self, factor: Scalar) -> list[Scalar]:
+        """Short expressions, one of which vanishes identically if the factor does."""
+        special = [g for g in factor.generators if self.is_special(g)]
+        if not special or (len(factor.num) == 1 and special[0].kind in _NEVER_ZERO):
+            return []
+        present = sorted(factor.symbols & self.variables, key=sp.default_sort_key)
+        if not present or any(g.kind is Kind.ARBITRARY for g in generators_within([factor])):
+            return [factor]
+        components = degenerations(factor, frozenset(self.variables))
+        if components is None:
+            return [factor]
+        # Several conditions hold at once if a polynomial with them as coefficients vanishes.
+        x = symbol(present[0])
+        return [
+            sum((c * x**k for k, c in enumerate(each.conditions)), ZERO).trimmed()
+            for each in components
+        ]

@@ -1,0 +1,232 @@
+"""Completion of a linear PDE system to a Riquier basis, which shows the size of its solution."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from heapq import heappop, heappush
+from itertools import combinations, count
+from typing import Any, NamedTuple
+
+import sympy as sp
+
+from cartan.effort import checkpoint
+from cartan.linear.rows import add_multiple, add_term, combined, solved
+from cartan.linear.separation import Separator
+from cartan.linear.unknowns import Linear, Term, Unknowns
+from cartan.scalars import ONE, RATIONALS
+
+
+class Freedom(NamedTuple):
+    """The general solution has `functions` arbitrary functions of `variables` variables, and less.
+
+    With no variables, `functions` is the dimension of the solution space.
+    """
+
+    variables: int
+    functions: int
+
+    @property
+    def dimension(self) -> Any:
+        return sp.oo if self.variables else self.functions
+
+
+class Basis:
+    """A reduced Riquier basis: `rules[leader]` is the value of each leading derivative.
+
+    All integrability conditions reduce to zero, so the other derivatives, the parametric ones, can
+    be prescribed freely at a generic point. The method is Buchberger's, with the chain criterion.
+    Coefficients may at first involve the symbols `free`, on which no unknown depends.
+    """
+
+    def __init__(
+        self,
+        space: Unknowns,
+        equations: Iterable[Linear],
+        separator: Separator,
+        free: frozenset[sp.Symbol] = frozenset(),
+    ) -> None:
+        self.space = space
+        self.rules: dict[Term, Linear] = {}
+        self._separator, self._free = separator, free
+        self._leaders: dict[int, list[Term]] = {}
+        self._arguments: dict[int, int] = {}  # less those by which the derivative is zero
+        self._normal: dict[Term, tuple[int, Linear | None]] = {}
+        self._version = 0
+        self._queue: list[tuple[Any, ...]] = []
+        self._ticket = count()
+        for row in equations:
+            if row:
+                self._push(row)
+        self._complete()
+
+    def equations(self) -> list[Linear]:
+        return [self.equation(leader) for leader in sorted(self.rules)]
+
+    def equation(self, leader: Term) -> Linear:
+        return combined({leader: ONE}, self.rules[leader], -ONE)
+
+    def forget_definitions(self) -> None:
+        """Drop the rules that give an unknown itself, once nothing else mentions that unknown."""
+        self.rules = {term: value for term, value in self.rules.items() if self.space.order(term)}
+
+    def leaders(self, unknown: int) -> list[Term]:
+        return self._leaders.get(unknown, [])
+
+    def reduce(self, row: Linear) -> Linear:
+        """The normal form: an equivalent expression in parametric derivatives."""
+        result: Linear = {}
+        for term, value in row.items():
+            normal = self._normal_form(term)
+            if normal is None:
+                add_term(result, term, value)
+            elif normal:
+                add_multiple(result, normal, value)
+        return result
+
+    def _normal_form(self, term: Term) -> Linear | None:
+        """The normal form of one term, or None if it is parametric."""
+        version, normal = self._normal.get(term, (-1, None))
+        if version == self._version:
+            return normal
+        if normal is None:
+            space = self.space
+            below = [low for low in self.leaders(space.unknown(term)) if space.divides(low, term)]
+            if below:
+                leader = min(below, key=lambda low: len(self.rules[low]))
+                normal = self.rules[leader]
+                if normal and leader != term:
+                    checkpoint()
+                    pairs = zip(space.counts(leader), space.counts(term), strict=True)
+                    i = next(i for i, (low, high) in enumerate(pairs) if low < high)
+                    normal = space.diff(self._normal_form(term - space.steps[i]) or {}, i)
+        if normal:
+            normal = self.reduce(normal)
+        self._normal[term] = self._version, normal
+        return normal
+
+    def _priority(self, row: Linear) -> tuple[int, ...]:
+        size = sum(value.size for value in row.values())
+        if len(row) == 1:
+            return 0, self.space.order(max(row)), size
+        return 1, self.space.order(max(row)), size
+
+    def _push(self, row: Linear, reduced: int = -1) -> None:
+        heappush(self._queue, (self._priority(row), next(self._ticket), row, reduced))
+
+    def _complete(self) -> None:
+        queue = self._queue
+        while queue:
+            checkpoint("completing: {} rules, {} waiting", len(self.rules), len(queue))
+            _, _, row, version = heappop(queue)
+            if isinstance(row, tuple):
+                row = self._condition(*row)
+            if version != self._version:
+                row = self.reduce(row)
+                if not row:
+                    continue
+                if queue and self._priority(row) > queue[0][0]:
+                    self._push(row, self._version)
+                    continue
+            pieces = self._separated(row)
+            if len(pieces) == 1:
+                self._adopt(pieces[0])
+            else:
+                for piece in pieces:
+                    self._push(piece)
+        self.rules = {leader: self.reduce(value) for leader, value in self.rules.items()}
+
+    def _separated(self, row: Linear) -> list[Linear]:
+        if len(row) == 1 or all(value.ring is RATIONALS for value in row.values()):
+            return [row]
+        space, bound = self.space, 0
+        for term in row:
+            bound |= self._arguments_of(space.unknown(term))
+        if bound == space.everything and not self._free:
+            return [row]
+        free = self._free.union(space.symbols(space.everything & ~bound))
+        present = frozenset().union(*(value.symbols for value in row.values()))
+        return self._separator(row, free & present) if free & present else [row]
+
+    def _arguments_of(self, unknown: int) -> int:
+        return self._arguments.get(unknown, self.space.arguments[unknown])
+
+    def _adopt(self, row: Linear) -> None:
+        """Make a reduced equation a rule, and schedule its integrability conditions."""
+        space, leader = self.space, max(row)
+        self._separator.assumptions.pivot(row[leader])
+        value, unknown = solved(row, leader), space.unknown(leader)
+        leaders = self._leaders.setdefault(unknown, [])
+        for other in [other for other in leaders if space.divides(leader, other)]:
+            self._push(self.equation(other))
+            leaders.remove(other)
+            del self.rules[other]
+            self._normal.clear()  # or the old rule would be reduced to zero by its own consequences
+        for other in leaders:
+            if value or self.rules[other]:
+                self._schedule(space.order(space.join(leader, other)), leader, other)
+        if not value and space.order(leader) == 1:
+            mask = 1 << space.counts(leader).index(1)
+            self._arguments[unknown] = self._arguments_of(unknown) & ~mask
+        if value and space.arguments[unknown] != space.everything:
+            for i in space.places(space.dependence(value) & ~space.arguments[unknown]):
+                self._schedule(space.order(leader) + 1, leader, -1 - i)
+        leaders.append(leader)
+        self.rules[leader] = value
+        self._normal.pop(leader, None)
+        self._version += 1
+
+    def _schedule(self, order: int, leader: Term, other: int) -> None:
+        heappush(self._queue, ((1, order, 0), next(self._ticket), (leader, other), -1))
+
+    def _condition(self, a: Term, b: int) -> Linear:
+        """The cross derivative of two rules, or (b < 0) a derivative by a missing argument."""
+        space = self.space
+        if a not in self.rules or (b >= 0 and b not in self.rules):
+            return {}
+        if b < 0:
+            return space.diff(self.reduce(self.rules[a]), -1 - b)
+        top = space.join(a, b)
+        for c in self.leaders(space.unknown(a)):
+            if space.divides(c, top) and top not in (space.join(a, c), space.join(b, c)):
+                return {}
+        return combined(self._prolonged(a, top), self._prolonged(b, top), -ONE)
+
+    def _prolonged(self, leader: Term, top: Term) -> Linear:
+        space, value = self.space, self.reduce(self.rules[leader])
+        for i, (low, high) in enumerate(zip(space.counts(leader), space.counts(top), strict=True)):
+            for _ in range(high - low):
+                value = self.reduce(space.diff(value, i))
+        return value
+
+    def freedom(self, unknowns: Iterable[int]) -> Freedom:
+        """The size of the general solution, from the staircases of the leading derivatives."""
+        sizes = [self._staircase(unknown) for unknown in unknowns]
+        top = max((size.variables for size in sizes), default=0)
+        return Freedom(top, sum(size.functions for size in sizes if size.variables == top))
+
+    def _staircase(self, unknown: int) -> Freedom:
+        places = self.space.places(self.space.arguments[unknown])
+        corners = [self.space.counts(leader) for leader in self.leaders(unknown)]
+        endless = [i for i in places if not any(c[i] == sum(c) for c in corners)]
+        for size in range(len(endless), -1, -1):
+            total = 0
+            for chosen in combinations(endless, size):
+                rest = [i for i in places if i not in chosen]
+                projected = [tuple(c[i] for i in rest) for c in corners]
+                if all(map(any, projected)):
+                    total += sum(1 for _ in _below(projected, len(rest)))
+            if total:
+                return Freedom(size, total)
+        return Freedom(0, 0)
+
+
+def _below(corners: list[tuple[int, ...]], size: int) -> Iterator[tuple[int, ...]]:
+    """The finitely many multi-indices that lie above no corner."""
+    waiting = [((0,) * size, 0)]
+    while waiting:
+        point, start = waiting.pop()
+        if not any(all(map(int.__le__, corner, point)) for corner in corners):
+            yield point
+            waiting += [
+                ((*point[:i], point[i] + 1, *point[i + 1 :]), i) for i in range(start, size)
+            ]

@@ -1,0 +1,76 @@
+"""Linear ordinary differential operators with coefficients in the field."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import zip_longest
+
+import sympy as sp
+
+from cartan.scalars import ONE, ZERO, Scalar, diff, substitute
+
+
+class Operator:
+    """The sum of `coefficients[k]` times the k-th derivative by x."""
+
+    def __init__(self, coefficients: Sequence[Scalar], x: sp.Symbol) -> None:
+        self.coefficients, self.x = list(coefficients), x
+
+    @property
+    def order(self) -> int:
+        return len(self.coefficients) - 1
+
+    def __call__(self, y: Scalar) -> Scalar:
+        total = self.coefficients[0] * y
+        for a in self.coefficients[1:]:
+            y = diff(y, self.x)
+            total += a * y
+        return total
+
+    def monic(self) -> Operator:
+        lead = self.coefficients[-1].inverse()
+        return Operator([(a * lead).trimmed() for a in self.coefficients], self.x)
+
+    @property
+    def is_constant(self) -> bool:
+        return all(self.x not in a.symbols for a in self.coefficients)
+
+    def gauged(self, u: Scalar) -> Operator:
+        """The operator for z, where y = z exp(integral of u)."""
+        return self._in_powers_of(ONE, u, ONE)
+
+    def rescaled(self, w: Scalar) -> Operator:
+        """The coefficients of the powers of d/dt, where dt = w dx."""
+        return self._in_powers_of(w, ZERO, ONE)
+
+    def pulled_back(self, value: Scalar) -> Operator:
+        """The operator for y(value(x))."""
+        moved = Operator([substitute(a, {self.x: value}) for a in self.coefficients], self.x)
+        rate = diff(value, self.x).inverse()
+        return moved._in_powers_of(rate, ZERO, rate)
+
+    def _in_powers_of(self, w: Scalar, u: Scalar, rate: Scalar) -> Operator:
+        """Replace the derivative by w E + u, where E is a symbol that acts as rate/w d/dx."""
+        power, total = [ONE], [self.coefficients[0]]
+        for a in self.coefficients[1:]:
+            same = [diff(c, self.x) * rate + c * u for c in power]
+            power = _sum(same, [ZERO, *(c * w for c in power)])
+            total = _sum(total, [a * c for c in power])
+        return Operator(total, self.x)
+
+    def adjoint(self) -> Operator:
+        total = [self.coefficients[-1]]
+        for a in reversed(self.coefficients[:-1]):
+            total = _sum([-diff(c, self.x) for c in total], [a, *(-c for c in total)])
+        return Operator(total, self.x)
+
+    def integrated(self, z: Scalar) -> Operator:
+        """The operator M with z L(y) = M(y)', for a solution z of the adjoint."""
+        found = [z * self.coefficients[-1]]
+        for a in reversed(self.coefficients[1:-1]):
+            found.insert(0, z * a - diff(found[0], self.x))
+        return Operator(found, self.x)
+
+
+def _sum(a: Sequence[Scalar], b: Sequence[Scalar]) -> list[Scalar]:
+    return [p + q for p, q in zip_longest(a, b, fillvalue=ZERO)]

@@ -1,0 +1,57 @@
+"""Sparse linear combinations: dictionaries from any keys to nonzero scalars."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import TypeVar
+
+from cartan.scalars import ONE, Scalar
+
+Key = TypeVar("Key")
+
+
+def add_term(row: dict[Key, Scalar], key: Key, value: Scalar) -> None:
+    """row[key] += value, in place."""
+    if key in row:
+        value = row[key] + value
+    if value.num:
+        row[key] = value
+    else:
+        row.pop(key, None)
+
+
+def add_multiple(row: dict[Key, Scalar], other: Mapping[Key, Scalar], factor: Scalar = ONE) -> None:
+    """row += factor * other, in place."""
+    for key, value in other.items():
+        if factor is not ONE:
+            value = factor if value is ONE else factor * value
+        if key in row:
+            value = row[key] + value
+        if value.num:
+            row[key] = value
+        else:
+            row.pop(key, None)
+
+
+def combined(
+    row: Mapping[Key, Scalar], other: Mapping[Key, Scalar], factor: Scalar = ONE
+) -> dict[Key, Scalar]:
+    """row + factor * other."""
+    result = dict(row)
+    add_multiple(result, other, factor)
+    return result
+
+
+def scaled(row: Mapping[Key, Scalar], factor: Scalar) -> dict[Key, Scalar]:
+    return combined({}, row, factor)
+
+
+def mapped(row: Mapping[Key, Scalar], function: Callable[[Scalar], Scalar]) -> dict[Key, Scalar]:
+    """The function applied to every coefficient."""
+    return {key: image for key, value in row.items() if (image := function(value))}
+
+
+def solved(row: Mapping[Key, Scalar], key: Key) -> dict[Key, Scalar]:
+    """What `key` equals where the row vanishes."""
+    factor = -row[key].inverse()
+    return {other: value * factor for other, value in row.items() if other != key}

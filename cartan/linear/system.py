@@ -1,0 +1,193 @@
+"""A linear homogeneous PDE system, from the conditions that define it to its checked solution."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+import sympy as sp
+
+from cartan.effort import INTERRUPTIONS, checkpoint, without_limit
+from cartan.errors import VerificationError
+from cartan.linear.ansatz import canonical_basis
+from cartan.linear.assumptions import Assumptions
+from cartan.linear.completion import Basis, Freedom
+from cartan.linear.families import ScalarFamily, describe, separate_constants
+from cartan.linear.integration import GeneralSolution
+from cartan.linear.rows import add_term
+from cartan.linear.separation import Separator
+from cartan.linear.unknowns import Linear, Term, Unknowns, Vanishing
+from cartan.scalars import ONE, ZERO, Kind, Scalar, generators_within
+
+Conditions = Callable[[Unknowns, list[Linear], Container[Term]], Iterable[Linear]]
+
+
+@dataclass(frozen=True)
+class Solution:
+    """The solution space: the span of `basis` plus the `families`.
+
+    `freedom` is None if the work was cut short before the system was completed.
+    """
+
+    basis: tuple[tuple[Scalar, ...], ...]
+    families: tuple[ScalarFamily, ...]
+    freedom: Freedom | None
+    complete: bool
+    assumptions: tuple[Scalar, ...]
+
+
+@dataclass(frozen=True)
+class LinearSystem:
+    """Unknown functions of `arguments`, some of the `variables`, under linear `conditions`.
+
+    `conditions(space, values, vanishing)` yields what must vanish when the unknowns have these
+    values; it may leave out the terms in `vanishing`. Besides the variables and the parameters, its
+    coefficients may hold symbols for which `is_free` holds, and it must vanish for all their values.
+    `nonzero` is what was assumed on the way here, and `names` are taken.
+    """
+
+    variables: tuple[sp.Symbol, ...]
+    arguments: tuple[tuple[sp.Symbol, ...], ...]
+    conditions: Conditions
+    is_free: Callable[[sp.Symbol], bool] = lambda _: False
+    nonzero: tuple[Scalar, ...] = ()
+    names: frozenset[str] = frozenset()
+
+    def split(self, generic: bool = False, strict: bool = False) -> Splitter:
+        """Step 1: the equations, split over the free symbols."""
+        splitter = Splitter(self, generic, strict)
+        splitter.run()
+        return splitter
+
+    def freedom(self, strict: bool = False) -> tuple[Freedom, list[Scalar]]:
+        """Step 2 alone: the size of the solution space, and the assumptions under which it holds."""
+        splitter = self.split(strict=strict)
+        general = splitter.general_solution()
+        basis = _completed(general, splitter.free)
+        return _freedom(general, basis), splitter.assumptions.nonzero()
+
+    def solve(self, strict: bool = False) -> Solution:
+        """All steps. If time runs out or Ctrl-C is pressed, the answer is what is known by then."""
+        splitter, general, freedom = Splitter(self, False, strict), None, None
+        try:
+            splitter.run()
+            general = splitter.general_solution()
+            basis = _completed(general, splitter.free)
+            freedom = _freedom(general, basis)
+            basis = general.integrate(basis)
+            return self._finished(general, basis, freedom)
+        except INTERRUPTIONS:
+            return self._partial(splitter, general, freedom)
+
+    def _finished(self, general: GeneralSolution, basis: Basis, freedom: Freedom) -> Solution:
+        checkpoint("checking")
+        if _freedom(general, basis) != freedom:
+            raise VerificationError("integration changed the size of the solution space")
+        space = general.space
+        vectors, values = separate_constants(space, general.values, general.equations)
+        basis_vectors = canonical_basis(vectors, self.variables)
+        if len(basis_vectors) != len(vectors):
+            raise VerificationError("the solutions found are linearly dependent")
+        families = describe(space, values, general.equations, self.names)
+        self._check(space, basis_vectors, values, basis)
+        nonzero = general.separator.assumptions.nonzero()
+        return Solution(self._dense(basis_vectors), families, freedom, True, tuple(nonzero))
+
+    def _check(
+        self, space: Unknowns, vectors: list[dict[int, Scalar]], values: list[Linear], basis: Basis
+    ) -> None:
+        """Substitute the vectors, each times a constant, and the families into the conditions."""
+        values = [dict(value) for value in values]
+        for vector in vectors:
+            constant = space.new(0)
+            for place, value in vector.items():
+                add_term(values[place], constant, value)
+        if any(basis.reduce(row) for row in self.conditions(space, values, ())):
+            raise VerificationError("a solution does not satisfy its determining equations")
+
+    def _dense(self, vectors: Sequence[dict[int, Scalar]]) -> tuple[tuple[Scalar, ...], ...]:
+        return tuple(tuple(v.get(n, ZERO) for n in range(len(self.arguments))) for v in vectors)
+
+    def _partial(
+        self, splitter: Splitter, general: GeneralSolution | None, freedom: Freedom | None
+    ) -> Solution:
+        """Checked generators, and the equations still to be solved if all of them are known."""
+        with without_limit():
+            space, vectors = splitter.space, list[dict[int, Scalar]]()
+            families: tuple[ScalarFamily, ...] = ()
+            if general is not None:
+                vectors, values = separate_constants(space, general.values, general.equations)
+                families = describe(space, values, general.equations, self.names, solve=False)
+            vectors = canonical_basis(vectors, self.variables)
+            empty = Basis(space, [], Separator(splitter.assumptions))
+            self._check(space, vectors, [{} for _ in self.arguments], empty)
+            nonzero = tuple(splitter.assumptions.nonzero())
+            return Solution(self._dense(vectors), families, freedom, False, nonzero)
+
+
+def names_in(scalars: Iterable[Scalar]) -> frozenset[str]:
+    """The names of the symbols and arbitrary functions that occur."""
+    named = (g for g in generators_within(scalars) if g.kind in (Kind.SYMBOL, Kind.ARBITRARY))
+    return frozenset(g.head[0] if g.args else g.text for g in named)
+
+
+def _completed(general: GeneralSolution, free: frozenset[sp.Symbol]) -> Basis:
+    general.eliminate(exactly=True)
+    return general.complete(free)
+
+
+def _freedom(general: GeneralSolution, basis: Basis) -> Freedom:
+    return basis.freedom(general.unknowns())
+
+
+class Splitter:
+    """Builds the conditions one at a time, and leaves out of each what the others made zero."""
+
+    def __init__(self, system: LinearSystem, generic: bool, strict: bool) -> None:
+        self._system, self._generic = system, generic
+        self.space = Unknowns(system.variables)
+        self.values = [{self.space.new(self.space.mask(a)): ONE} for a in system.arguments]
+        self.assumptions = Assumptions(system.variables)
+        self._separator = Separator(self.assumptions, strict)
+        self._vanishing = Vanishing(self.space)
+        self._rows: list[Linear] = []
+        self.free: frozenset[sp.Symbol] = frozenset()
+
+    def run(self) -> None:
+        for scalar in self._system.nonzero:
+            self._free_symbols([scalar])
+            self.assumptions.pivot(scalar)
+        for row in self._system.conditions(self.space, self.values, self._vanishing):
+            checkpoint("splitting: {} equations", len(self._rows))
+            if row := self._vanishing.strip(row):
+                free = self._free_symbols(row.values())
+                self._rows += self._separator.by_coefficients(row, free, self._generic)
+                self._use_short_equations()
+        rings = {value.ring for row in self._rows for value in row.values()}
+        present = (x for ring in rings for g in ring.generators for x in g.symbols)
+        self.free = frozenset(filter(self._system.is_free, present))
+
+    def _free_symbols(self, scalars: Iterable[Scalar]) -> frozenset[sp.Symbol]:
+        rings = {value.ring for value in scalars}
+        present = {x for ring in rings for g in ring.generators for x in g.symbols}
+        free = frozenset(filter(self._system.is_free, present))
+        self.assumptions.variables |= free
+        return free
+
+    def _use_short_equations(self) -> None:
+        while short := [row for row in self._rows if len(row) == 1]:
+            for row in sorted(short, key=lambda row: [(v.size, t) for t, v in row.items()]):
+                ((term, value),) = row.items()
+                if term not in self._vanishing:
+                    self.assumptions.pivot(value)
+                    self._vanishing.add(term)
+                    if value.size > 1:
+                        break  # the others may then follow without an assumption
+            self._rows = [row for row in map(self._vanishing.strip, self._rows) if row]
+
+    def equations(self) -> Iterator[Linear]:
+        yield from ({term: ONE} for term in self._vanishing.terms())
+        yield from self._rows
+
+    def general_solution(self) -> GeneralSolution:
+        return GeneralSolution(self.space, self.values, list(self.equations()), self._separator)

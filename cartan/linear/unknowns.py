@@ -1,0 +1,168 @@
+"""Unknown functions, and expressions that are linear in their derivatives.
+
+The unknowns stay out of the polynomial rings. An expression is a dictionary from terms to scalars,
+and a term is one integer that packs an unknown with its derivative, so that the order of the
+integers is an orderly ranking and differentiation is an addition.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Container, Iterable, Mapping, Sequence
+
+import sympy as sp
+
+from cartan.linear.rows import add_multiple, add_term
+from cartan.scalars import ONE, RATIONALS, Derivation, Scalar, partial
+
+Term = int
+Linear = dict[Term, Scalar]
+
+_BITS, _FULL = 10, 511  # a field holds _FULL - count, under one guard bit
+_UNKNOWN_BITS = 24
+
+
+class Unknowns:
+    """A growing list of unknown functions, each of some of the `variables`.
+
+    A set of variables is a bit mask. Terms rank by order, then by unknown, then reverse
+    lexicographically.
+    """
+
+    def __init__(self, variables: Iterable[sp.Symbol]) -> None:
+        self.variables = tuple(variables)
+        self.arguments: list[int] = []
+        count = len(self.variables)
+        self.everything = (1 << count) - 1
+        self._unknown_shift = _BITS * count
+        self._order_shift = self._unknown_shift + _UNKNOWN_BITS
+        self._fields = sum(_FULL << _BITS * i for i in range(count))
+        self._guards = sum(_FULL + 1 << _BITS * i for i in range(count))
+        self.steps = [(1 << self._order_shift) - (1 << _BITS * i) for i in range(count)]
+        self._partials = [partial(x) for x in self.variables]
+        self._counts: dict[Term, tuple[int, ...]] = {}
+
+    def new(self, arguments: int) -> Term:
+        """A new unknown function; with no arguments, a constant."""
+        self.arguments.append(arguments)
+        return self.term(len(self.arguments) - 1)
+
+    def term(self, unknown: int, counts: Sequence[int] = ()) -> Term:
+        shift = sum(k * step for k, step in zip(counts, self.steps, strict=False))
+        return (unknown << self._unknown_shift) + self._fields + shift
+
+    def unknown(self, term: Term) -> int:
+        return term >> self._unknown_shift & (1 << _UNKNOWN_BITS) - 1
+
+    def order(self, term: Term) -> int:
+        return term >> self._order_shift
+
+    def counts(self, term: Term) -> tuple[int, ...]:
+        found = self._counts.get(term)
+        if found is None:
+            places = range(len(self.variables))
+            found = self._counts[term] = tuple(_FULL - (term >> _BITS * i & _FULL) for i in places)
+        return found
+
+    def divides(self, lower: Term, higher: Term) -> bool:
+        """Whether `higher` is a derivative of `lower`, two terms of one unknown."""
+        guards = self._guards
+        return (lower & self._fields | guards) - (higher & self._fields) & guards == guards
+
+    def join(self, a: Term, b: Term) -> Term:
+        """The lowest common derivative."""
+        return self.term(self.unknown(a), list(map(max, self.counts(a), self.counts(b))))
+
+    def mask(self, symbols: Container[sp.Symbol]) -> int:
+        return sum(1 << i for i, x in enumerate(self.variables) if x in symbols)
+
+    def places(self, mask: int) -> list[int]:
+        return [i for i in range(len(self.variables)) if mask >> i & 1]
+
+    def symbols(self, mask: int) -> list[sp.Symbol]:
+        return [self.variables[i] for i in self.places(mask)]
+
+    def dependence(self, row: Mapping[Term, Scalar]) -> int:
+        """The variables on which the unknowns or the coefficients of an expression depend."""
+        mask = self.mask(frozenset().union(*(value.symbols for value in row.values())))
+        for term in row:
+            mask |= self.arguments[self.unknown(term)]
+        return mask
+
+    def diff(self, row: Mapping[Term, Scalar], i: int) -> Linear:
+        """The partial derivative by the i-th variable."""
+        return self.derive(row, self._partials[i], ((i, ONE),))
+
+    def derive(
+        self,
+        row: Mapping[Term, Scalar],
+        derivation: Derivation,
+        rates: Iterable[tuple[int, Scalar]],
+        vanishing: Container[Term] = (),
+    ) -> Linear:
+        """A derivation of the field, which moves the i-th variable at its rate, on an expression."""
+        result: Linear = {}
+        for term, value in row.items():
+            if value.ring is not RATIONALS and (image := derivation(value)).num:
+                result[term] = image
+        arguments, shift, ones = self.arguments, self._unknown_shift, (1 << _UNKNOWN_BITS) - 1
+        for i, rate in rates:
+            step = self.steps[i]
+            for term, value in row.items():
+                if arguments[term >> shift & ones] >> i & 1 and term + step not in vanishing:
+                    add_term(result, term + step, value if rate is ONE else value * rate)
+        return result
+
+
+class Substitution:
+    """Expressions in place of some unknowns, with their derivatives made on demand."""
+
+    def __init__(self, space: Unknowns, values: Mapping[int, Linear]) -> None:
+        self._space = space
+        self._unknowns = set(values)
+        self._images = {space.term(unknown): value for unknown, value in values.items()}
+
+    def __call__(self, row: Linear) -> Linear:
+        unknown = self._space.unknown
+        changed = [term for term in row if unknown(term) in self._unknowns]
+        if not changed:
+            return row
+        result = {term: c for term, c in row.items() if unknown(term) not in self._unknowns}
+        for term in changed:
+            add_multiple(result, self._image(term), row[term])
+        return result
+
+    def _image(self, term: Term) -> Linear:
+        found = self._images.get(term)
+        if found is None:
+            space = self._space
+            i = next(i for i, k in enumerate(space.counts(term)) if k)
+            found = self._images[term] = space.diff(self._image(term - space.steps[i]), i)
+        return found
+
+
+class Vanishing:
+    """The derivatives that are known to be zero, with all their consequences."""
+
+    def __init__(self, space: Unknowns) -> None:
+        self._space = space
+        self._lowest: dict[int, list[Term]] = {}
+        self._known: dict[Term, bool] = {}
+
+    def add(self, term: Term) -> None:
+        lowest = self._lowest.setdefault(self._space.unknown(term), [])
+        lowest[:] = [other for other in lowest if not self._space.divides(term, other)] + [term]
+        self._known.clear()
+
+    def __contains__(self, term: object) -> bool:
+        assert isinstance(term, int)
+        found = self._known.get(term)
+        if found is None:
+            lowest = self._lowest.get(self._space.unknown(term), ())
+            found = self._known[term] = any(self._space.divides(low, term) for low in lowest)
+        return found
+
+    def strip(self, row: Linear) -> Linear:
+        return {term: value for term, value in row.items() if term not in self}
+
+    def terms(self) -> list[Term]:
+        return sorted(term for lowest in self._lowest.values() for term in lowest)

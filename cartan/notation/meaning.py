@@ -1,0 +1,211 @@
+"""The value of a parse tree, built by calls to SymPy's constructors and never by an evaluator."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from fractions import Fraction
+from functools import reduce
+from operator import add, mul
+from typing import Any
+
+import sympy as sp
+from lark import Token, Tree
+
+from cartan.errors import CartanError
+from cartan.notation.grammar import adjacent, located
+from cartan.notation.names import CONSTANTS, FUNCTIONS, HIGHEST_ORDER, Name, read_subscript
+from cartan.notation.scope import Scope
+
+LARGEST_EXPONENT, LONGEST_NUMBER = 10_000, 2_000
+
+
+class Meaning:
+    """Evaluates trees to SymPy expressions, or to forms where `values` names some.
+
+    `derivative(expression, variables)` gives a subscript its sense, and `d` is the exterior
+    derivative.
+    """
+
+    def __init__(
+        self,
+        scope: Scope,
+        values: Mapping[str, Any],
+        derivative: Callable[[sp.Expr, list[str]], sp.Expr],
+        d: Callable[[Any], Any] | None = None,
+    ) -> None:
+        self._scope, self._values, self._derivative, self._d = scope, values, derivative, d
+        self._variables = scope.coordinates or scope.independent
+        self._names = scope.values
+
+    def __call__(self, node: Any) -> Any:
+        with self.at(node):
+            if isinstance(node, Token):
+                return self._number(node) if node.type == "NUMBER" else self._name(node)
+            return getattr(self, f"_{node.data}")(*node.children)
+
+    @staticmethod
+    @contextmanager
+    def at(node: Any) -> Iterator[None]:
+        """Give errors that have no place yet the place of a node."""
+        try:
+            yield
+        except RecursionError:
+            raise located(node, "the expression is nested too deeply") from None
+        except CartanError as error:
+            if str(error).startswith("line "):
+                raise
+            raise type(error)(*located(node, str(error)).args) from None
+
+    def _number(self, token: Token) -> sp.Expr:
+        mantissa, _, exponent = token.lower().partition("e")
+        if len(token) > LONGEST_NUMBER or abs(int(exponent or 0)) > LONGEST_NUMBER:
+            raise CartanError(f"a number has at most {LONGEST_NUMBER:,} digits")
+        value = Fraction(mantissa) * Fraction(10) ** int(exponent or 0)
+        return sp.Rational(value.numerator, value.denominator)
+
+    def _name(self, token: str) -> Any:
+        if token in self._values:
+            return self._values[token]
+        name = self._scope.dissect(token)
+        stem = name.stem
+        if stem in self._scope.functions:
+            if not (arguments := self._scope.functions[stem]):
+                raise CartanError(f"the function {stem} needs arguments")
+            return self._arbitrary(name, [self._name(argument) for argument in arguments])
+        if name.subscript or name.primes:
+            if stem not in self._scope.dependent:
+                raise CartanError(
+                    f"{token} is a derivative of {stem}, which is no dependent variable or function"
+                )
+            return self._differentiated(self._name(stem), name.subscript, name.primes)
+        if stem in self._names:
+            return self._values.get(stem, sp.Symbol(stem))
+        if stem in FUNCTIONS:
+            raise CartanError(
+                f"{stem} needs its argument in brackets, as in {stem}(x) or {stem}(x)^2"
+            )
+        if self._d and stem[0] == "d" and len(stem.rstrip("0123456789")) == 2:
+            raise CartanError(f"{stem} is the differential of {stem[1:]}, which is no coordinate")
+        return CONSTANTS.get(stem, sp.Symbol(stem))
+
+    def _differentiated(self, value: Any, subscript: str, primes: int) -> sp.Expr:
+        if not isinstance(value, sp.Expr):
+            raise CartanError("only a function can take a subscript or a prime")
+        variables = _variables_in(subscript, primes, self._variables, "the independent variables")
+        return self._derivative(value, variables)
+
+    def _arbitrary(self, name: Name, arguments: list[sp.Expr]) -> sp.Expr:
+        usual = self._scope.functions[name.stem]
+        if usual and len(usual) != len(arguments):
+            raise CartanError(f"{name.stem} takes {len(usual)} argument{'s' * (len(usual) > 1)}")
+        function = sp.Function(name.stem)
+        if not (name.subscript or name.primes):
+            return function(*arguments)
+        slots = {x: sp.Dummy(x) for x in usual or [f"_{n}" for n in range(len(arguments))]}
+        by = _variables_in(
+            name.subscript, name.primes, list(slots), f"the arguments of {name.stem}"
+        )
+        derivative = sp.Derivative(function(*slots.values()), *(slots[x] for x in by))
+        return sp.Subs(derivative, tuple(slots.values()), tuple(arguments))
+
+    def _call(self, token: Token, *inside: Any) -> Any:
+        arguments = [self(node) for node in inside[1::2]]
+        name = self._scope.dissect(token)
+        if token == "d" and self._d and "d" not in self._scope.functions and len(arguments) == 1:
+            return self._d(arguments[0])
+        if not all(isinstance(argument, sp.Expr) for argument in arguments):
+            raise CartanError(f"the argument of {name.stem} is a form")
+        if name.stem in self._scope.functions:
+            return self._arbitrary(name, arguments)
+        if name.subscript or name.primes or name.stem not in FUNCTIONS:
+            raise CartanError(f"{token} is no known function")
+        count = 2 if name.stem.startswith("bessel") or name.stem == "Integral" else 1
+        if len(arguments) != count or (name.stem == "Integral" and not arguments[1].is_Symbol):
+            raise CartanError(f"wrong arguments for {name.stem}")
+        return _finite(FUNCTIONS[name.stem](*arguments), f"{name.stem} has no finite value there")
+
+    def _group(self, _: Token, inside: Any, __: Token) -> Any:
+        return self(inside)
+
+    def _suffixed(self, node: Any, *suffixes: Token) -> Any:
+        if isinstance(node, Token) and node.type == "NUMBER":
+            raise CartanError(
+                "a derivative of a number; put brackets around what is differentiated"
+            )
+        value = self(node)
+        for suffix in suffixes:
+            primes = len(suffix) if suffix.type == "PRIMES" else 0
+            value = self._differentiated(value, "" if primes else suffix[1:].strip("{}"), primes)
+        return value
+
+    def _signed(self, sign: Token, node: Any) -> Any:
+        return self(node) if sign.type == "PLUS" else -self(node)
+
+    def _sum(self, first: Any, *rest: Any) -> Any:
+        terms = [self(first), *map(self._signed, rest[::2], rest[1::2])]
+        return sp.Add(*terms) if all(isinstance(t, sp.Expr) for t in terms) else reduce(add, terms)
+
+    def _product(self, *children: Any) -> Any:
+        factors, dividing = [], False
+        for n, node in enumerate(children):
+            if isinstance(node, Token) and node.type in ("TIMES", "OVER"):
+                dividing = node.type == "OVER"
+                continue
+            if (
+                n > 2
+                and children[n - 2] == "/"
+                and adjacent(_edge(children[n - 1], -1), _edge(node, 0))
+            ):
+                raise located(node, "this may be above or below the line; add brackets or a space")
+            value = self(node)
+            if dividing and value == 0:
+                raise located(node, "division by zero")
+            factors.append(1 / value if dividing else value)
+            dividing = False
+        scalars = [factor for factor in factors if isinstance(factor, sp.Expr)]
+        return reduce(mul, (f for f in factors if not isinstance(f, sp.Expr)), sp.Mul(*scalars))
+
+    def _power(self, left: Any, operator: Token, right: Any) -> Any:
+        base, exponent = self(left), self(right)
+        scalars = isinstance(base, sp.Expr), isinstance(exponent, sp.Expr)
+        if operator.type == "WEDGE" or (operator.type == "CARET" and not any(scalars)):
+            return base * exponent
+        if not all(scalars):
+            raise located(
+                operator, f"{operator} joins two scalars (a power) or two forms (a wedge)"
+            )
+        if exponent.is_Rational:
+            digits = sum(abs(n.p * n.q).bit_length() for n in base.atoms(sp.Rational)) * 0.3
+            large = max(abs(exponent.p), exponent.q) > LARGEST_EXPONENT
+            if large or digits * abs(exponent) > 50 * LONGEST_NUMBER:
+                raise located(
+                    operator, f"the power is too large; exponents go up to {LARGEST_EXPONENT:,}"
+                )
+        return _finite(base**exponent, "division by zero")
+
+
+def _finite(value: sp.Expr, complaint: str) -> sp.Expr:
+    if value.has(sp.zoo, sp.nan, sp.oo, -sp.oo):
+        raise CartanError(complaint)
+    return value
+
+
+def _edge(node: Any, side: int) -> Token:
+    while isinstance(node, Tree):
+        node = node.children[side]
+    assert isinstance(node, Token)
+    return node
+
+
+def _variables_in(subscript: str, primes: int, variables: list[str], what: str) -> list[str]:
+    found = read_subscript(subscript, variables) if subscript else []
+    if found is None:
+        raise CartanError(
+            f"the subscript {subscript} is not made of {what}, {', '.join(variables)}"
+        )
+    if primes and len(variables) != 1:
+        raise CartanError(f"a prime needs one variable, but {what} are {', '.join(variables)}")
+    if len(found) + primes > HIGHEST_ORDER:
+        raise CartanError(f"derivatives go up to order {HIGHEST_ORDER}")
+    return found + variables[:1] * primes

@@ -1,0 +1,79 @@
+"""Names: those with a fixed meaning, and the parts of one such as u_xxt."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection
+from typing import Any, NamedTuple
+
+import sympy as sp
+
+HIGHEST_ORDER = 100
+CONSTANTS = {"I": sp.I, "pi": sp.pi, "π": sp.pi}
+FUNCTIONS: dict[str, Any] = {
+    name: getattr(sp, name)
+    for name in (
+        "sin cos tan cot sec csc sinh cosh tanh coth sech csch exp log sqrt cbrt asin acos atan acot "
+        "asinh acosh atanh acoth Abs sign erf erfc erfi Ei Si Ci LambertW "
+        "besselj bessely besseli besselk airyai airybi airyaiprime airybiprime Integral"
+    ).split()
+}
+FUNCTIONS |= {"ln": sp.log, "abs": sp.Abs, "sgn": sp.sign}
+FUNCTIONS |= {
+    f"arc{name}": FUNCTIONS[f"a{name}"] for name in "sin cos tan cot sinh cosh tanh".split()
+}
+# A reader would take these for operators, so they do not pass as arbitrary functions.
+OPERATORS = frozenset(
+    "diff df derivative grad div curl rot laplacian laplace int integrate min max conj conjugate".split()
+)
+GREEK = frozenset(
+    "alpha beta gamma delta epsilon eps zeta eta theta iota kappa lambda mu nu xi rho sigma tau "
+    "upsilon phi chi psi omega".split()
+)
+
+
+class Name(NamedTuple):
+    """A name taken apart: `k_B''` has the stem `k`, the subscript `B` and two primes."""
+
+    stem: str
+    subscript: str
+    primes: int
+
+
+def dissect(text: str, known: Collection[str] = ()) -> Name:
+    """Split a name. A subscript of digits, or one that makes a known name, is part of the stem."""
+    bare = text.rstrip("'")
+    parts = re.findall(r"\{[^}]*\}|[^_{}]+", bare)
+    parts = [part.strip("{} ") for part in parts]
+    end = 1
+    for n in range(2, len(parts) + 1):
+        if "_".join(parts[:n]) in known or (end == n - 1 and parts[n - 1].isdigit()):
+            end = n
+    return Name("_".join(parts[:end]), " ".join(parts[end:]), len(text) - len(bare))
+
+
+def read_subscript(subscript: str, variables: Collection[str]) -> list[str] | None:
+    """The variables in a subscript such as `xxt` or `3x`, or None if it has other letters."""
+    longest_first = sorted(variables, key=len, reverse=True)
+    # readings[n] spells the text from place n on
+    readings: dict[int, list[str]] = {len(subscript): []}
+    for n in reversed(range(len(subscript))):
+        if subscript[n] in ", " and n + 1 in readings:
+            readings[n] = readings[n + 1]
+        count = re.compile(r"[0-9]{0,4}").match(subscript, n)
+        assert count is not None
+        for x in longest_first:
+            if subscript.startswith(x, count.end()) and count.end() + len(x) in readings:
+                readings.setdefault(n, [x] * int(count[0] or 1) + readings[count.end() + len(x)])
+    return readings.get(0) or None
+
+
+def guess_variables(subscript: str) -> list[str]:
+    """The variables that a subscript suggests when none are declared."""
+    greek = "|".join(sorted(GREEK, key=len, reverse=True))
+    digits = "[0-9]*" if subscript[-1:].isdigit() else ""
+    return re.findall(rf"(?:{greek}|[^\W\d_]){digits}", subscript)
+
+
+def is_name(text: str) -> bool:
+    return re.fullmatch(r"[^\W\d_][^\W_]*(_[^\W_]+)*", text) is not None

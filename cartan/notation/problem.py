@@ -1,0 +1,57 @@
+"""A text as a problem: its scope and its parsed equations or forms."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from cartan.errors import CartanError
+from cartan.notation.grammar import Statement, located, parse, statements
+from cartan.notation.scope import Scope, infer_functions, infer_variables, mark_calls
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Each relation is a tree with one side, or with two around an equals sign."""
+
+    scope: Scope
+    relations: list[Any]
+
+    @property
+    def is_ideal(self) -> bool:
+        return bool(self.scope.coordinates)
+
+
+def read_problem(text: str, given: Scope | None = None) -> Problem:
+    """Parse a text. `given` holds what the caller has already declared."""
+    scope, body = given or Scope(), list[Statement]()
+    for statement in statements(text):
+        if statement[0].type == "DECLARATION":
+            scope.declare(statement)
+        elif body and not scope.coordinates and _continues(body[-1], statement):
+            body[-1] += statement
+        else:
+            body.append(statement)
+    if not body:
+        raise CartanError("the text holds no equation and no form")
+    if not scope.coordinates:
+        infer_variables(scope, body)
+    elif "dependent" in scope.declared and given is None:
+        raise CartanError(
+            "a text declares coordinates, for forms, or dependent variables; not both"
+        )
+    elif missing := [x for x in scope.independent if x not in scope.coordinates]:
+        raise CartanError(f"the independent variable {missing[0]} is no coordinate")
+    infer_functions(scope, body)
+    relations = [relation for tokens in body for relation in parse(mark_calls(scope, tokens))]
+    bare = [relation for relation in relations if len(relation.children) == 1]
+    if bare and len(bare) < len(relations) and not scope.coordinates:
+        raise located(bare[0], "this line has no '='; end a line with an operator to continue it")
+    return Problem(scope, relations)
+
+
+def _continues(before: Sequence[Any], line: Sequence[Any]) -> bool:
+    """Whether a line that starts with an operator is the rest of the equation before it."""
+    had, has = (any(token.type == "EQUALS" for token in tokens) for tokens in (before, line))
+    return had != has and line[0].type in ("PLUS", "MINUS", "EQUALS", "TIMES", "OVER")

@@ -1,0 +1,1 @@
+"""What a person reads, and what a program reads: answers as text, LaTeX and JSON."""

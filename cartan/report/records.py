@@ -1,0 +1,110 @@
+"""Problems and answers as JSON objects, with expressions as strings that SymPy reads."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import singledispatch
+from typing import Any
+
+import sympy as sp
+
+from cartan.forms import VectorField
+from cartan.ideals import Ideal
+from cartan.jets import System
+from cartan.jets.system import arbitrary_functions
+from cartan.linear.results import DeterminingEquations
+from cartan.notation.printing import machine_text
+from cartan.scalars import to_sympy
+from cartan.symmetry.solving import Count, Symmetries
+
+FORMAT = 1
+Record = dict[str, Any]
+
+
+def _texts(expressions: Iterable[sp.Expr]) -> list[str]:
+    return [machine_text(expression) for expression in expressions]
+
+
+def _dimension(dimension: Any) -> int | str | None:
+    return "infinite" if dimension is sp.oo else dimension
+
+
+def roles(subject: System | Ideal) -> dict[str, tuple[sp.Expr, ...]]:
+    """What each name of a problem stands for, by the keyword that would declare it."""
+    if isinstance(subject, System):
+        keys = ("independent", "dependent", "parameters", "functions")
+        return {key: getattr(subject, key) for key in keys}
+    scalars = [c for form in subject.generators for c in form.terms.values()]
+    constants = {x for scalar in scalars for x in scalar.symbols} - set(subject.chart.coordinates)
+    return {
+        "coordinates": subject.chart.coordinates,
+        "independent": subject.independent,
+        "parameters": tuple(sorted(constants, key=str)),
+        "functions": arbitrary_functions(scalars),
+    }
+
+
+def record(subject: System | Ideal, answer: Any) -> Record:
+    """The answer's keys, and the problem as it was understood."""
+    return {"format": FORMAT, "problem": fields(subject), **fields(answer)}
+
+
+@singledispatch
+def fields(value: Any) -> Record:
+    raise TypeError(f"a {type(value).__name__} has no JSON form")
+
+
+@fields.register
+def _system(system: System) -> Record:
+    named = {key: _texts(names) for key, names in roles(system).items()}
+    return {**named, "equations": _texts(system.equations)}
+
+
+@fields.register
+def _ideal(ideal: Ideal) -> Record:
+    forms = [
+        {
+            "^".join(ideal.chart.label(i, False) for i in monomial): machine_text(to_sympy(value))
+            for monomial, value in sorted(form.terms.items())
+        }
+        for form in ideal.generators
+    ]
+    return {**{key: _texts(names) for key, names in roles(ideal).items()}, "forms": forms}
+
+
+@fields.register
+def _field(field: VectorField) -> Record:
+    return {x.name: machine_text(value) for x, value in field.components().items()}
+
+
+@fields.register
+def _symmetries(found: Symmetries) -> Record:
+    return {
+        "generators": [fields(v) for v in found.generators],
+        "families": [
+            {
+                "generator": fields(family.generator),
+                "functions": _texts(family.functions),
+                "conditions": _texts(family.conditions),
+            }
+            for family in found.families
+        ],
+        "dimension": _dimension(found.dimension),
+        "complete": found.complete,
+        "assumptions": _texts(found.assumptions),
+    }
+
+
+@fields.register
+def _count(count: Count) -> Record:
+    return {
+        "dimension": _dimension(count.dimension),
+        "complete": count.complete,
+        "assumptions": _texts(count.assumptions),
+    }
+
+
+@fields.register
+def _determining(found: DeterminingEquations) -> Record:
+    keys = ("unknowns", "equations", "coordinates", "assumptions")
+    return {key: _texts(getattr(found, key)) for key in keys}

@@ -1,0 +1,41 @@
+"""The exact coefficient field: rational functions over Q in symbols and kernels."""
+
+from cartan.scalars.calculus import (
+    Derivation,
+    along,
+    conjugate,
+    diff,
+    partial,
+    replacement,
+    substitute,
+    write_roots,
+)
+from cartan.scalars.elementary import (
+    I,
+    algebraic_root,
+    arbitrary,
+    cos_sin,
+    exp,
+    integral,
+    log,
+    power,
+    sqrt,
+)
+from cartan.scalars.factors import (
+    coefficients,
+    common_denominator,
+    content,
+    factors,
+    generators_within,
+    primitive,
+    split,
+    splitting,
+    terms,
+)
+from cartan.scalars.generator import Generator, Kind
+from cartan.scalars.independence import Verdict, doubtful, verdict
+from cartan.scalars.reading import Reader, apply, as_expression, from_sympy
+from cartan.scalars.ring import RATIONALS, Ring
+from cartan.scalars.scalar import ONE, ZERO, Scalar, common_ring, number, symbol, variable
+from cartan.scalars.solving import solve_for, solve_system
+from cartan.scalars.writing import to_sympy

@@ -1,0 +1,262 @@
+"""Derivations of the coefficient field, and substitution."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from functools import lru_cache
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from cartan.errors import CartanError, Unable
+from cartan.scalars import reading
+from cartan.scalars.elementary import (
+    IMAGINARY,
+    I,
+    absolute,
+    arbitrary,
+    cos_sin,
+    exp,
+    integral,
+    log,
+    power,
+)
+from cartan.scalars.generator import ANGULAR, Generator, Kind
+from cartan.scalars.ring import RATIONALS, Polynomial, Ring, Step, union
+from cartan.scalars.scalar import ONE, ZERO, Scalar, common_ring, fraction, number, symbol, variable
+
+Functions = Mapping[str, tuple[tuple[sp.Symbol, ...], Scalar]]  # by name: arguments and formula
+
+
+class Derivation:
+    """The derivation that sends each symbol to `rule(symbol)`; None stands for a constant.
+
+    `moves` tells the symbols that are not constants, where that is cheaper than the rule.
+    """
+
+    def __init__(
+        self,
+        rule: Callable[[sp.Symbol], Scalar | None],
+        moves: Callable[[sp.Symbol], bool] | None = None,
+    ) -> None:
+        self._rule = rule
+        self._moves = moves or (lambda x: bool(rule(x)))
+        self._images: dict[Ring, dict[int, Scalar | None]] = {}
+
+    def __call__(self, scalar: Scalar) -> Scalar:
+        ring = scalar.ring
+        if ring is RATIONALS:
+            return ZERO
+        images = self._images.get(ring)
+        if images is None:
+            if len(self._images) > 256:
+                self._images.clear()
+            moving = (i for i, g in enumerate(ring.generators) if any(map(self._moves, g.symbols)))
+            images = self._images[ring] = dict.fromkeys(moving)
+        top = self._of_polynomial(ring, scalar.num, images)
+        if scalar.den is None:
+            return top
+        bottom = self._of_polynomial(ring, scalar.den, images)
+        return (top - scalar * bottom if bottom else top) / Scalar(ring, scalar.den)
+
+    def _of_polynomial(
+        self, ring: Ring, polynomial: Polynomial, images: dict[int, Scalar | None]
+    ) -> Scalar:
+        total = ZERO
+        degrees = polynomial.degrees() if len(images) > 3 else None
+        for i, image in images.items():
+            if (degrees is None or degrees[i]) and (part := polynomial.derivative(i)):
+                if image is None:
+                    image = self._of_variable(*ring.entries[i])
+                    if image.ring is not RATIONALS:
+                        image = image.lift(union(ring, image.ring))
+                    images[i] = image
+                term = Scalar(ring, part) if image is ONE else Scalar(ring, part) * image
+                total = term if total is ZERO else total + term
+        return total
+
+    def _of_variable(self, g: Generator, step: Step) -> Scalar:
+        kind = g.kind
+        if kind is Kind.SYMBOL and step == 1:
+            return self._rule(g.head) or ZERO
+        t, scale = variable(g, step), number(step)
+        if kind is Kind.SYMBOL:
+            return scale * t * (self._rule(g.head) or ZERO) / variable(g)
+        if kind is Kind.INTEGRAL:
+            return self._of_integral(g)
+        rates = [self(arg) for arg in g.args]
+        if kind in ANGULAR:
+            return variable(g.partner, step) * scale * (-rates[0] if kind is Kind.COS else rates[0])
+        if kind is Kind.EXP:
+            return t * scale * rates[0]
+        if kind is Kind.LOG:
+            return rates[0] / g.args[0]
+        if kind in (Kind.RADICAL, Kind.ABS):
+            return t * scale * rates[0] / g.args[0]
+        if kind is Kind.PARITY:
+            return ZERO
+        if kind is Kind.ROOT:
+            slope = t ** (len(rates) - 1) * len(rates)
+            slope += sum((c * k * t ** (k - 1) for k, c in enumerate(g.args) if k), ZERO)
+            return -sum((rate * t**k for k, rate in enumerate(rates)), ZERO) / slope
+        return sum((_slot_derivative(g, n) * rate for n, rate in enumerate(rates) if rate), ZERO)
+
+    def _of_integral(self, g: Generator) -> Scalar:
+        """Leibniz's rule."""
+        integrand, at = g.args
+        total = substitute(integrand, {g.head: at}) * self(at)
+        for x in sorted(integrand.symbols - {g.head}, key=sp.default_sort_key):
+            if rate := self._rule(x):
+                total += integral(diff(integrand, x), g.head, at) * rate
+        return total
+
+
+def _slot_derivative(g: Generator, n: int) -> Scalar:
+    """The derivative of an applied function by its n-th argument."""
+    if g.kind is Kind.ARBITRARY:
+        name, orders = g.head
+        return arbitrary(name, g.args, tuple(k + (m == n) for m, k in enumerate(orders)))
+    slots = [sp.Dummy() for _ in g.args]
+    formula = g.head(*slots).diff(slots[n])
+    if formula.has(sp.Derivative):
+        raise CartanError(f"no derivative of {g.head} by its argument {n + 1} is known")
+    values = dict(zip(slots, g.args, strict=True))
+    return reading.from_sympy(formula, lambda node, _: values.get(node))
+
+
+def along(components: Mapping[sp.Symbol, Scalar]) -> Derivation:
+    """The derivation with these components."""
+    return Derivation(components.get)
+
+
+@lru_cache(maxsize=1 << 12)
+def partial(x: sp.Symbol) -> Derivation:
+    return along({x: ONE})
+
+
+def diff(scalar: Scalar, x: sp.Symbol) -> Scalar:
+    """The partial derivative."""
+    return partial(x)(scalar)
+
+
+def substitute(
+    scalar: Scalar, values: Mapping[sp.Symbol, Scalar], functions: Functions | None = None
+) -> Scalar:
+    """The scalar with values for some symbols, and formulas for some functions, all at once."""
+    ring = scalar.ring
+    images = {
+        i: _image(*ring.entries[i], values, functions)
+        for i in scalar.used()
+        if not ring.generators[i].symbols.isdisjoint(values)
+        or (functions and ring.generators[i].args)
+    }
+    return evaluate(scalar, images) if images else scalar
+
+
+def replacement(changes: Mapping[sp.Expr, Scalar]) -> Callable[[Scalar], Scalar]:
+    """The substitution of scalars for symbols, by name, and for functions such as f(x, y)."""
+    symbols, functions = {}, {}
+    for old, new in changes.items():
+        if old.is_Symbol:
+            symbols[old.name] = new
+        elif isinstance(old, AppliedUndef) and all(x.is_Symbol for x in old.args):
+            functions[old.name] = old.args, new
+        else:
+            raise CartanError(f"only a symbol or a function of symbols can be replaced, not {old}")
+
+    def replace(scalar: Scalar) -> Scalar:
+        values = {x: symbols[x.name] for x in scalar.symbols if x.name in symbols}
+        return substitute(scalar, values, functions)
+
+    return replace
+
+
+def write_roots(scalar: Scalar, constants: bool = False) -> Scalar:
+    """The scalar with its algebraic roots replaced by the symbols that they stand for.
+
+    Those that stand for parameters are replaced only with `constants`.
+    """
+    roots = ((i, scalar.ring.generators[i]) for i in scalar.used())
+    images = {
+        i: g.head[0] for i, g in roots if g.kind is Kind.ROOT and (constants or not g.head[1])
+    }
+    return evaluate(scalar, images) if images else scalar
+
+
+def conjugate(scalar: Scalar) -> Scalar:
+    """The complex conjugate, every other generator being taken as real."""
+    i = scalar.ring.index.get(IMAGINARY)
+    return scalar if i is None else evaluate(scalar, {i: -I})
+
+
+def evaluate(scalar: Scalar, images: Mapping[int, Scalar]) -> Scalar:
+    """The scalar with values for the variables at some places of its ring."""
+    source = scalar.ring
+    kept = {i: Scalar(source, source.variables[i]) for i in scalar.used() if i not in images}
+    ring = common_ring([scalar, *images.values()])
+    lifted = {i: value.lift(ring) for i, value in {**kept, **images}.items()}
+    top = _evaluate(scalar.num, lifted, ring)
+    return top if scalar.den is None else top / _evaluate(scalar.den, lifted, ring)
+
+
+def _evaluate(polynomial: Polynomial, images: Mapping[int, Scalar], ring: Ring) -> Scalar:
+    degrees, zero = polynomial.degrees(), ring.context.constant(0)
+    arguments = [images[i].num if k > 0 else zero for i, k in enumerate(degrees)]
+    below = {i: v.den for i, v in images.items() if v.den is not None and degrees[i] > 0}
+    if not below:
+        return fraction(ring, polynomial.compose(*arguments, ctx=ring.context))
+    # Homogenize, so that FLINT composes polynomials and one gcd is taken at the end.
+    context = type(ring.context).get(("v", len(degrees) + len(below)), "lex")
+    homogeneous = context.from_dict(
+        {(*m, *(degrees[i] - m[i] for i in below)): c for m, c in polynomial.terms()}
+    )
+    den = zero + 1
+    for i, part in below.items():
+        den *= part ** degrees[i]
+    return fraction(ring, homogeneous.compose(*arguments, *below.values(), ctx=ring.context), den)
+
+
+def _image(
+    g: Generator, step: Step, values: Mapping[sp.Symbol, Scalar], functions: Functions | None
+) -> Scalar:
+    kind, scale = g.kind, number(step)
+    if kind is Kind.SYMBOL:
+        return values[g.head] if step == 1 else power(values[g.head], scale)
+    if kind is Kind.INTEGRAL:
+        x, (integrand, at) = g.head, g.args
+        inner = {y: value for y, value in values.items() if y != x and y in integrand.symbols}
+        if any(x in value.symbols for value in inner.values()):
+            x = sp.Dummy(x.name)
+            inner[g.head] = symbol(x)
+        return integral(
+            substitute(integrand, inner, functions), x, substitute(at, values, functions)
+        )
+    args = tuple(substitute(arg, values, functions) for arg in g.args)
+    if kind in ANGULAR:
+        circular = kind in (Kind.SIN, Kind.COS)
+        pair = cos_sin(args[0] * scale, Kind.SIN if circular else Kind.SINH)
+        return pair[kind in (Kind.SIN, Kind.SINH)]
+    if kind is Kind.EXP:
+        return exp(args[0] * scale)
+    if kind is Kind.LOG:
+        return log(args[0])
+    if kind is Kind.RADICAL:
+        return power(args[0], scale)
+    if kind is Kind.ABS:
+        return absolute(args[0])
+    if kind is Kind.PARITY:
+        return power(-ONE, args[0])
+    if kind is Kind.ARBITRARY:
+        name, orders = g.head
+        if not functions or name not in functions:
+            return arbitrary(name, args, orders)
+        slots, formula = functions[name]
+        if len(slots) != len(args):
+            raise CartanError(f"{name} has {len(args)} arguments, not {len(slots)}")
+        for slot, k in zip(slots, orders, strict=True):
+            for _ in range(k):
+                formula = diff(formula, slot)
+        return substitute(formula, dict(zip(slots, args, strict=True)))
+    if kind is Kind.ROOT:
+        raise Unable("cannot substitute into a quantity that an equation defines only implicitly")
+    return reading.apply(g.head, args)

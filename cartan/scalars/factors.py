@@ -1,0 +1,200 @@
+"""A scalar taken apart: its factors, its terms, and its coefficients in chosen variables."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from fractions import Fraction
+from functools import lru_cache
+from math import gcd, lcm
+from operator import itemgetter
+from typing import Any, TypeVar
+
+import sympy as sp
+
+from cartan.scalars.generator import Generator, Kind
+from cartan.scalars.ring import RATIONALS, Polynomial, Ring, ring_of
+from cartan.scalars.scalar import ONE, Scalar, common_ring, number, powers_of, symbol
+
+Key = TypeVar("Key")
+Monomial = tuple[int, ...]
+
+
+def factors(scalar: Scalar) -> tuple[Fraction, list[tuple[Scalar, int]]]:
+    """A rational number and powers of irreducible polynomials, whose product is the scalar.
+
+    A factor 1 - cos^2 is given as the square of the sine.
+    """
+    if (value := scalar.rational) is not None:
+        return value, []
+    ring, unit = scalar.ring, ONE
+    found: dict[Scalar, int] = {}
+    for part, sign in ((scalar.num, 1), (scalar.den, -1)):
+        if part is None:
+            continue
+        pieces = []
+        for i in ring.algebraic:
+            if ring.generators[i].kind in (Kind.SIN, Kind.SINH):
+                square = ring.variables[i] ** 2 - ring.relations[i]
+                while not part % square:
+                    part /= square
+                    pieces.append((ring.variables[i], 2))
+        content, rest = part.factor()
+        unit *= Scalar(RATIONALS, content) ** sign
+        for piece, k in pieces + rest:
+            base = Scalar(ring, piece).trimmed()
+            found[base] = found.get(base, 0) + sign * int(k)
+    ordered = sorted(found.items(), key=lambda item: (item[0].size, item[0].signature()))
+    return Fraction(int(unit.num.p), int(unit.num.q)), [(base, k) for base, k in ordered if k]
+
+
+def terms(scalar: Scalar) -> list[tuple[Fraction, Scalar]]:
+    """The scalar as a rational combination of monomials and of monomials over its denominator."""
+    ring = scalar.ring
+    if ring is RATIONALS:
+        return [(Fraction(int(scalar.num.p), int(scalar.num.q)), ONE)] if scalar else []
+    parts = [(scalar.num, ONE)]
+    if scalar.den is not None:
+        whole, remainder = divmod(scalar.num, scalar.den)
+        scale = content([scalar.denominator])
+        parts = [(whole, ONE), (remainder / scale.num, scale / scalar.denominator)]
+    return [
+        (Fraction(int(c.p), int(c.q)), (Scalar(ring, ring.context.term(1, m)) * over).trimmed())
+        for part, over in parts
+        for m, c in part.terms()
+    ]
+
+
+def content(scalars: Iterable[Scalar]) -> Scalar:
+    """The positive rational whose removal leaves coprime integers in the numerators."""
+    values = [c for s in scalars for c in ([s.num] if s.ring is RATIONALS else s.num.coeffs())]
+    top, bottom = gcd(*(int(c.p) for c in values)), lcm(*(int(c.q) for c in values))
+    return number(Fraction(top or 1, bottom))
+
+
+def common_denominator(scalars: Iterable[Scalar]) -> Scalar:
+    """The least common multiple of the denominators."""
+    multiple = ONE
+    for scalar in scalars:
+        if scalar.den is not None:
+            multiple *= (multiple / scalar.denominator).denominator
+    return multiple
+
+
+def common_factor(polynomials: Iterable[Scalar]) -> Scalar:
+    """The greatest common divisor of polynomials, their relations aside."""
+    polynomials = list(polynomials)
+    if not polynomials or any(p.ring is RATIONALS for p in polynomials):
+        return ONE
+    ring = common_ring(polynomials)
+    found = ring.context.constant(0)
+    for polynomial in polynomials:
+        found = found.gcd(polynomial.lift(ring).num)
+        if found.is_one():
+            return ONE
+    return Scalar(ring, found)
+
+
+def primitive(row: Mapping[Key, Scalar]) -> dict[Key, Scalar]:
+    """A multiple of the row whose entries are coprime polynomials with integer coefficients."""
+    multiple = common_denominator(row.values())
+    cleared = {key: value * multiple for key, value in row.items()}
+    if (shared := common_factor(cleared.values())) is not ONE:
+        cleared = {key: value / shared for key, value in cleared.items()}
+    scale = content(cleared.values()).inverse()
+    return {key: value * scale for key, value in cleared.items()}
+
+
+def coefficients(scalar: Scalar, x: sp.Symbol) -> list[Scalar] | None:
+    """The coefficients of 1, x, x^2, ..., or None if the scalar is no polynomial in x."""
+    scalar = scalar.trimmed()
+    if x not in scalar.symbols:
+        return [scalar] if scalar else []
+    (g,) = symbol(x).ring.generators
+    if any(x in other.symbols and other is not g for other in scalar.generators):
+        return None
+    i = scalar.ring.index[g]
+    if scalar.ring.steps[i] != 1 or (scalar.den is not None and scalar.den.degrees()[i]):
+        return None
+    over = scalar.denominator.inverse()
+    return [Scalar(scalar.ring, p) * over for p in powers_of(scalar.num, i)]
+
+
+class Splitting:
+    """A ring seen as polynomials in some of its variables, over a ring of the others."""
+
+    def __init__(self, ring: Ring, outer: tuple[int, ...]) -> None:
+        self.ring, self.outer = ring, outer
+        rest = [i for i in range(len(ring.entries)) if i not in outer]
+        self.inner = ring_of(ring.entries[i] for i in rest)
+        self._outer_part = _getter(outer)
+        self._inner_part = _getter(rest)
+
+    def collect(self, polynomial: Polynomial) -> dict[Monomial, Scalar]:
+        """The coefficient of each monomial in the outer variables."""
+        groups: dict[Monomial, dict[Any, Any]] = {}
+        for m, c in zip(polynomial.monoms(), polynomial.coeffs(), strict=True):
+            groups.setdefault(tuple(map(int, self._outer_part(m))), {})[self._inner_part(m)] = c
+        found, inner = {}, self.inner
+        for monomial, group in groups.items():
+            if len(group) == 1 and not any(next(iter(group))):
+                found[monomial] = Scalar(RATIONALS, *group.values())
+            else:
+                found[monomial] = Scalar(inner, inner.context.from_dict(group))
+        return found
+
+    def monomial(self, exponents: Monomial) -> Scalar:
+        if not any(exponents):
+            return ONE
+        full = [0] * len(self.ring.entries)
+        for i, k in zip(self.outer, exponents, strict=True):
+            full[i] = k
+        return Scalar(self.ring, self.ring.context.term(1, tuple(full)))
+
+
+def _getter(places: Iterable[int]) -> Callable[[Any], tuple[Any, ...]]:
+    places = tuple(places)
+    if len(places) > 1:
+        return itemgetter(*places)
+    return lambda m: tuple(m[i] for i in places)
+
+
+@lru_cache(maxsize=1 << 12)
+def splitting(ring: Ring, over: frozenset[sp.Symbol]) -> Splitting:
+    """The splitting whose outer variables are those that depend on the given symbols."""
+    return Splitting(ring, tuple(i for i, g in enumerate(ring.generators) if g.symbols & over))
+
+
+def split(
+    row: Mapping[Key, Scalar], over: frozenset[sp.Symbol]
+) -> dict[Monomial, dict[Key, Scalar]]:
+    """The rows that must vanish if this one does for all values of the symbols `over`.
+
+    The generators that depend on those symbols are taken as independent; see `independence`.
+    """
+    multiple = common_denominator(row.values())
+    if multiple is not ONE:
+        row = {key: value * multiple for key, value in row.items()}
+    ring = common_ring(row.values())
+    view = splitting(ring, over)
+    constant = (0,) * len(view.outer)
+    rows: dict[Monomial, dict[Key, Scalar]] = {}
+    for key, value in row.items():
+        if value.ring is RATIONALS:
+            if value:
+                rows.setdefault(constant, {})[key] = value
+            continue
+        for monomial, coefficient in view.collect(value.lift(ring).num).items():
+            rows.setdefault(monomial, {})[key] = coefficient
+    return rows
+
+
+def generators_within(scalars: Iterable[Scalar]) -> list[Generator]:
+    """The generators of some scalars and of their kernels' arguments, in the rings' order."""
+    found: set[Generator] = set()
+    waiting = list(scalars)
+    while waiting:
+        for g in waiting.pop().generators:
+            if g not in found:
+                found.add(g)
+                waiting.extend(g.args)
+    return sorted(found, key=lambda g: g.key)

@@ -1,0 +1,164 @@
+"""Small polynomial rings in generators, and the embeddings between them.
+
+FLINT's exponent vectors are dense, so there is no global ring: every scalar carries its own, and
+arithmetic moves to the union of two rings when they differ.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from fractions import Fraction
+from functools import cached_property, lru_cache
+from math import gcd, lcm
+from typing import Any
+from weakref import WeakValueDictionary
+
+from flint import fmpq_mpoly_ctx
+
+from cartan.scalars.generator import ALGEBRAIC, ANGULAR, Generator, Kind, generator
+
+Polynomial = Any  # flint.fmpq_mpoly; a bare fmpq in the ring without generators
+Step = Fraction | int
+Entry = tuple[Generator, Step]
+
+
+class Ring:
+    """Polynomials over Q in one variable for each generator.
+
+    A variable is its generator to the power `step` (x^(1/3), exp(x/2)); for a sine or cosine, it is
+    that of `step` times the angle. Equal rings are one object: make them with `ring_of`.
+    """
+
+    def __init__(self, entries: tuple[Entry, ...]) -> None:
+        self.entries = entries
+        self.generators = tuple(g for g, _ in entries)
+        self.steps = tuple(step for _, step in entries)
+        self.index = {g: i for i, g in enumerate(self.generators)}
+        self.context: Any = fmpq_mpoly_ctx.get(("v", max(len(entries), 1)), "lex")
+        self.algebraic = tuple(i for i, g in enumerate(self.generators) if g.kind in ALGEBRAIC)
+        self.plain = all(g.kind is Kind.SYMBOL and step == 1 for g, step in entries)
+
+    @cached_property
+    def variables(self) -> tuple[Polynomial, ...]:
+        return tuple(self.context.gens())
+
+    @cached_property
+    def relations(self) -> dict[int, Polynomial]:
+        """For each algebraic variable, outermost first, the monic polynomial that it satisfies."""
+        return {i: self._relation(i) for i in self.algebraic}
+
+    def _relation(self, i: int) -> Polynomial:
+        g, t = self.generators[i], self.variables[i]
+        if g.kind is Kind.IMAGINARY:
+            return t**2 + 1
+        if g.kind is Kind.PARITY:
+            return t**2 - 1
+        if g.kind in (Kind.SIN, Kind.SINH):
+            square = self.variables[self.index[g.partner]] ** 2 - 1
+            return t**2 + square if g.kind is Kind.SIN else t**2 - square
+        args = [embed(arg.num, arg.ring, self) for arg in g.args]
+        if g.kind is Kind.RADICAL:
+            return t ** self.steps[i].denominator - args[0]
+        if g.kind is Kind.ABS:
+            return t**2 - args[0] ** 2
+        return sum((c * t**k for k, c in enumerate(args)), t ** len(args))
+
+    def reduce(self, polynomial: Polynomial) -> Polynomial:
+        """The remainder modulo the relations."""
+        for relation in self.relations.values():
+            polynomial %= relation
+        return polynomial
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return ring_of, (self.entries,)
+
+
+_interned: WeakValueDictionary[tuple[Entry, ...], Ring] = WeakValueDictionary()
+
+
+def ring_of(entries: Iterable[Entry]) -> Ring:
+    """The smallest ring that holds these powers of generators, and what their relations mention."""
+    steps: dict[Generator, Step] = {}
+    waiting = list(entries)
+    while waiting:
+        g, step = waiting.pop()
+        if g in steps:
+            steps[g] = _common_step(steps[g], step)
+            continue
+        steps[g] = step.numerator if step.denominator == 1 else step
+        if g.kind in (Kind.ROOT, Kind.RADICAL, Kind.ABS):
+            waiting.extend(entry for arg in g.args for entry in arg.ring.entries)
+    for g in [g for g in steps if g.kind in ANGULAR]:
+        step = _common_step(steps[g], steps.get(g.partner, steps[g]))
+        if g.kind in (Kind.SINH, Kind.COSH):  # exp = cosh + sinh needs no variable of its own
+            step = _common_step(step, steps.pop(generator(Kind.EXP, None, g.args), step))
+        steps[g] = steps[g.partner] = step
+    key = tuple(sorted(steps.items(), key=lambda entry: entry[0].key))
+    found = _interned.get(key)
+    if found is None:
+        found = _interned[key] = Ring(key)
+    return found
+
+
+def _common_step(a: Step, b: Step) -> Step:
+    if a == b:
+        return a
+    top, bottom = gcd(a.numerator, b.numerator), lcm(a.denominator, b.denominator)
+    return top if bottom == 1 else Fraction(top, bottom)
+
+
+RATIONALS = ring_of(())
+
+
+@lru_cache(maxsize=1 << 14)
+def union(a: Ring, b: Ring) -> Ring:
+    """The smallest ring into which both embed."""
+    return ring_of(a.entries + b.entries)
+
+
+def embed(polynomial: Polynomial, source: Ring, target: Ring) -> Polynomial:
+    """A polynomial of `source` in the variables of `target`, not yet reduced.
+
+    Generators that `target` lacks must not occur.
+    """
+    if source is RATIONALS:
+        return target.context.constant(polynomial)
+    return polynomial.compose(*embedding(source, target)[0], ctx=target.context)
+
+
+@lru_cache(maxsize=1 << 12)
+def embedding(source: Ring, target: Ring) -> tuple[tuple[Polynomial, ...], bool]:
+    """The images of the variables, and whether the embedding keeps a scalar canonical."""
+    images, canonical = [], True
+    for g, step in source.entries:
+        i = target.index.get(g)
+        if i is None:
+            sine = target.index.get(generator(Kind.SINH, None, g.args)) if g.args else None
+            if g.kind is Kind.EXP and sine is not None:
+                images.append(sum(_multiple_angle(target, sine, step)))
+                canonical = False
+            else:
+                images.append(target.context.constant(0))
+        elif step == target.steps[i]:
+            images.append(target.variables[i])
+        elif g.kind in ANGULAR:
+            is_sine = g.kind in ALGEBRAIC
+            pair = _multiple_angle(target, i if is_sine else target.index[g.partner], step)
+            images.append(pair[is_sine])
+            canonical = False
+        else:
+            images.append(target.variables[i] ** int(step / target.steps[i]))
+            canonical = canonical and not target.algebraic
+    return tuple(images), canonical
+
+
+def _multiple_angle(ring: Ring, sine: int, step: Step) -> tuple[Polynomial, Polynomial]:
+    """The cosine and sine of `step` times an angle, by the addition formulas."""
+    g = ring.generators[sine]
+    s, c = ring.variables[sine], ring.variables[ring.index[g.partner]]
+    square = 1 - c**2 if g.kind is Kind.SIN else c**2 - 1
+    sign = -1 if g.kind is Kind.SIN else 1
+    even, odd = c, ring.context.constant(1)
+    for _ in range(int(step / ring.steps[sine]) - 1):
+        even, odd = even * c + sign * square * odd, odd * c + even
+    return even, odd * s

@@ -1,0 +1,350 @@
+"""Elements of the coefficient field, and their arithmetic."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from fractions import Fraction
+from functools import lru_cache, reduce
+from math import gcd
+from typing import Any
+
+import sympy as sp
+from flint import fmpq
+
+from cartan.errors import DivisionByZero, Unable
+from cartan.scalars.generator import Generator, Kind, generator
+from cartan.scalars.ring import RATIONALS, Polynomial, Ring, Step, embed, embedding, ring_of, union
+
+
+class Scalar:
+    """A rational function in generators, in canonical form.
+
+    The numerator is reduced modulo the ring's relations. The denominator is monic, coprime to the
+    numerator and free of algebraic variables; it is None when it is 1. So zero has one spelling.
+    """
+
+    __slots__ = ("den", "num", "ring")
+
+    def __init__(self, ring: Ring, num: Polynomial, den: Polynomial | None = None) -> None:
+        self.ring = ring
+        self.num = num
+        self.den = den
+
+    def __bool__(self) -> bool:
+        return bool(self.num)
+
+    def __neg__(self) -> Scalar:
+        return Scalar(self.ring, -self.num, self.den)
+
+    def __add__(self, other: Scalar | int) -> Scalar:
+        if not isinstance(other, Scalar):
+            other = number(other)
+        ring = self.ring
+        if ring is not other.ring:
+            if ring is RATIONALS:
+                return other + self
+            if other.ring is RATIONALS:
+                shift = other.num if self.den is None else self.den * other.num
+                return Scalar(ring, self.num + shift, self.den)
+            ring = union(ring, other.ring)
+            self, other = self.lift(ring), other.lift(ring)
+        a, b, c, d = self.num, self.den, other.num, other.den
+        if b is None:
+            return Scalar(ring, a + c) if d is None else Scalar(ring, a * d + c, d)
+        if d is None:
+            return Scalar(ring, a + b * c, b)
+        if b == d:
+            return _cancelled(ring, a + c, b)
+        common = b.gcd(d)
+        if common.is_one():
+            return Scalar(ring, a * d + b * c, b * d)
+        b, d = b / common, d / common
+        num = a * d + b * c
+        shared = num.gcd(common)
+        return Scalar(ring, num / shared, b * d * (common / shared))
+
+    __radd__ = __add__
+
+    def __sub__(self, other: Scalar | int) -> Scalar:
+        return self + -other
+
+    def __rsub__(self, other: int) -> Scalar:
+        return -self + other
+
+    def __mul__(self, other: Scalar | int) -> Scalar:
+        if not isinstance(other, Scalar):
+            return Scalar(self.ring, self.num * other, self.den) if other else ZERO
+        ring = self.ring
+        if ring is RATIONALS:
+            return Scalar(other.ring, other.num * self.num, other.den) if self.num else ZERO
+        if ring is not other.ring:
+            if other.ring is RATIONALS:
+                return Scalar(ring, self.num * other.num, self.den) if other.num else ZERO
+            ring = union(ring, other.ring)
+            self, other = self.lift(ring), other.lift(ring)
+        a, b, c, d = self.num, self.den, other.num, other.den
+        if b is None and d is None:
+            return Scalar(ring, ring.reduce(a * c) if ring.algebraic else a * c)
+        if b is not None and not (common := c.gcd(b)).is_one():
+            c, b = c / common, b / common
+        if d is not None and not (common := a.gcd(d)).is_one():
+            a, d = a / common, d / common
+        num, den = a * c, d if b is None else b if d is None else b * d
+        if ring.algebraic and (reduced := ring.reduce(num)) != num:
+            return _cancelled(ring, reduced, den)
+        return _monic(ring, num, den)
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, other: Scalar | int) -> Scalar:
+        return self * (other if isinstance(other, Scalar) else number(other)).inverse()
+
+    def __rtruediv__(self, other: int) -> Scalar:
+        return self.inverse() * other
+
+    def __pow__(self, exponent: int) -> Scalar:
+        if exponent <= 0:
+            return self.inverse() ** -exponent if exponent else ONE
+        if not self.ring.algebraic:
+            den = None if self.den is None else self.den**exponent
+            return Scalar(self.ring, self.num**exponent, den)
+        if exponent == 1:
+            return self
+        half = self ** (exponent // 2)
+        return half * half * self if exponent % 2 else half * half
+
+    def inverse(self) -> Scalar:
+        ring, num = self.ring, self.num
+        if not num:
+            raise DivisionByZero("division by zero")
+        if ring is RATIONALS:
+            return Scalar(ring, 1 / num)
+        den = ring.context.constant(1) if self.den is None else self.den
+        if not ring.algebraic:
+            return _monic(ring, den, num)
+        factor, norm = _rationalize(ring, num)
+        return _cancelled(ring, ring.reduce(den * factor), norm)
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, int):
+            return self.den is None and bool(self.num == other)
+        if not isinstance(other, Scalar):
+            return NotImplemented
+        if self.ring is other.ring and self.den is None and other.den is None:
+            return bool(self.num == other.num)
+        return not self - other
+
+    def __hash__(self) -> int:
+        small = self.trimmed()
+        # With kernels one value has several spellings: sin(2x) is also 2 sin(x) cos(x).
+        return hash(small.signature() if small.ring.plain else small.symbols)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        small = self.trimmed()
+        if small.ring is RATIONALS:
+            return number, (small.rational,)
+        den = None if small.den is None else _listed(small.den)
+        return _unpickle, (small.ring, _listed(small.num), den)
+
+    def __repr__(self) -> str:
+        return f"Scalar({self.signature()})"
+
+    def signature(self) -> str:
+        """A text that identifies this scalar in its ring, the same in every run."""
+        entries = ",".join(f"{g.text}^{step}" for g, step in self.ring.entries)
+        return f"{entries}:{self.num}:{self.den}"
+
+    def lift(self, ring: Ring) -> Scalar:
+        """The same value in a ring that holds all its generators."""
+        source = self.ring
+        if source is ring:
+            return self
+        num = embed(self.num, source, ring)
+        den = None if self.den is None else embed(self.den, source, ring)
+        if source is RATIONALS or embedding(source, ring)[1]:
+            return Scalar(ring, num, den)
+        return fraction(ring, num, den)
+
+    def used(self) -> list[int]:
+        """The places of the ring's variables that occur."""
+        if self.ring is RATIONALS or not self.num:
+            return []
+        degrees = self.num.degrees()
+        if self.den is None:
+            return [i for i, k in enumerate(degrees) if k]
+        return [
+            i for i, (k, m) in enumerate(zip(degrees, self.den.degrees(), strict=True)) if k or m
+        ]
+
+    @property
+    def generators(self) -> list[Generator]:
+        """The generators that occur."""
+        return [self.ring.generators[i] for i in self.used()]
+
+    @property
+    def symbols(self) -> frozenset[sp.Symbol]:
+        """The symbols on which the value depends, through kernels too."""
+        return frozenset().union(*(g.symbols for g in self.generators))
+
+    @property
+    def rational(self) -> Fraction | None:
+        """The value, if it is a rational number."""
+        value = self.num
+        if self.ring is not RATIONALS:
+            if self.den is not None or len(value) > 1 or value.total_degree() > 0:
+                return None
+            value = value.leading_coefficient() if value else fmpq(0)
+        return Fraction(int(value.p), int(value.q))
+
+    @property
+    def size(self) -> int:
+        """A measure of how long the expression is: 1 for a rational number."""
+        if self.ring is RATIONALS:
+            return 1
+        size = len(self.num) + (self.num.total_degree() > 0)
+        return int(size if self.den is None else size + len(self.den))
+
+    @property
+    def numerator(self) -> Scalar:
+        return Scalar(self.ring, self.num)
+
+    @property
+    def denominator(self) -> Scalar:
+        return ONE if self.den is None else Scalar(self.ring, self.den)
+
+    @property
+    def leading_coefficient(self) -> Scalar:
+        """The rational coefficient of the numerator's first term."""
+        return self if self.ring is RATIONALS else Scalar(RATIONALS, self.num.leading_coefficient())
+
+    def trimmed(self) -> Scalar:
+        """The same value in the smallest ring."""
+        source = self.ring
+        if source is RATIONALS:
+            return self
+        used = self.used()
+        if not used:
+            return self.leading_coefficient if self.num else ZERO
+        if source.plain and len(used) == len(source.entries):
+            return self
+        scalar = self.lift(ring_of(source.entries[i] for i in used))
+        return scalar if scalar.ring.plain else _deflated(scalar)
+
+
+def _deflated(scalar: Scalar) -> Scalar:
+    """Undo needless roots: x^(1/2) is no variable of the smallest ring of x^2."""
+    ring = scalar.ring
+    parts = [scalar.num] if scalar.den is None else [scalar.num, scalar.den]
+    bound = {g for i in ring.algebraic for arg in ring.generators[i].args for g in arg.ring.index}
+    strides = [1] * len(ring.entries)
+    for i, (g, step) in enumerate(ring.entries):
+        if step != 1 and g.kind in (Kind.SYMBOL, Kind.EXP, Kind.RADICAL) and g not in bound:
+            strides[i] = gcd(step.denominator, *(int(m[i]) for p in parts for m in p.monoms()))
+    if max(strides) == 1:
+        return scalar
+    coarse = ring_of((g, step * k) for (g, step), k in zip(ring.entries, strides, strict=True))
+    return Scalar(coarse, *(p.deflate(strides) for p in parts))
+
+
+def number(value: int | Fraction) -> Scalar:
+    return Scalar(RATIONALS, fmpq(value.numerator, value.denominator))
+
+
+ZERO, ONE = number(0), number(1)
+
+
+def variable(g: Generator, step: Step = 1) -> Scalar:
+    """The ring variable of a generator."""
+    ring = ring_of([(g, step)])
+    i = ring.index[g]
+    return Scalar(ring, ring.variables[i])
+
+
+@lru_cache(maxsize=1 << 14)
+def symbol(name: sp.Expr) -> Scalar:
+    """A SymPy symbol, or a constant such as pi, as a scalar."""
+    return variable(generator(Kind.SYMBOL, name))
+
+
+def common_ring(scalars: Iterable[Scalar]) -> Ring:
+    rings = {scalar.ring: None for scalar in scalars}
+    if len(rings) > 2:
+        return ring_of(entry for ring in rings for entry in ring.entries)
+    return reduce(union, rings) if rings else RATIONALS
+
+
+def fraction(ring: Ring, num: Polynomial, den: Polynomial | None = None) -> Scalar:
+    """The canonical form of a quotient of any two polynomials of a ring."""
+    top = Scalar(ring, ring.reduce(num))
+    return top if den is None else top / Scalar(ring, ring.reduce(den))
+
+
+def _monic(ring: Ring, num: Polynomial, den: Polynomial) -> Scalar:
+    lead = den.leading_coefficient()
+    if lead != 1:
+        num, den = num / lead, den / lead
+    if not den.is_one():
+        return Scalar(ring, num, den)
+    if len(num) == 1 and num.total_degree() == 0:
+        return Scalar(RATIONALS, num.leading_coefficient())
+    return Scalar(ring, num)
+
+
+def _cancelled(ring: Ring, num: Polynomial, den: Polynomial) -> Scalar:
+    if not num:
+        return ZERO
+    common = num.gcd(den)
+    if not common.is_one():
+        num, den = num / common, den / common
+    return _monic(ring, num, den)
+
+
+def powers_of(polynomial: Polynomial, i: int) -> list[Polynomial]:
+    """The coefficients of the powers of the i-th variable, lowest first."""
+    t, found = polynomial.context().gen(i), []
+    while polynomial:
+        polynomial, remainder = divmod(polynomial, t)
+        found.append(remainder)
+    return found
+
+
+def _rationalize(ring: Ring, polynomial: Polynomial) -> tuple[Polynomial, Polynomial]:
+    """A factor whose product with the polynomial has no algebraic variable, and that product."""
+    factor = ring.context.constant(1)
+    for i, relation in ring.relations.items():
+        if polynomial.degrees()[i] > 0:
+            cofactor = _adjugate(ring, polynomial, i, relation)
+            factor, polynomial = ring.reduce(factor * cofactor), ring.reduce(polynomial * cofactor)
+            if not polynomial:
+                raise Unable(
+                    "a denominator vanishes on one branch of its radicals or absolute values; "
+                    "write them for one branch"
+                )
+    return factor, polynomial
+
+
+def _adjugate(ring: Ring, polynomial: Polynomial, i: int, relation: Polynomial) -> Polynomial:
+    """A multiplier that removes the i-th variable, by a fraction-free Euclidean algorithm."""
+    t = ring.variables[i]
+    (a, u), (b, v) = (relation, ring.context.constant(0)), (polynomial, ring.context.constant(1))
+    # Throughout, a = u * polynomial and b = v * polynomial modulo the relation.
+    while (low := b.degrees()[i]) > 0:
+        lead = b // t**low
+        while (high := a.degrees()[i]) >= low:
+            quotient = a // t**high * t ** (high - low)
+            a, u = a * lead - quotient * b, u * lead - quotient * v
+        common = a.gcd(u)
+        (a, u), (b, v) = (b, v), (a / common, u / common)
+    return v
+
+
+def _listed(polynomial: Polynomial) -> list[tuple[tuple[int, ...], int, int]]:
+    return [(tuple(map(int, m)), int(c.p), int(c.q)) for m, c in polynomial.terms()]
+
+
+def _unpickle(ring: Ring, *parts: Any) -> Scalar:
+    num, den = (
+        None if part is None else ring.context.from_dict({m: fmpq(p, q) for m, p, q in part})
+        for part in parts
+    )
+    return Scalar(ring, num, den)

@@ -1,0 +1,227 @@
+"""From scalars to SymPy expressions, spelled as a person would write them.
+
+Polynomials, also in negative powers of single variables, are expanded. Other quotients are factored.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import lru_cache
+from typing import Any
+
+import sympy as sp
+
+from cartan.errors import Unable
+from cartan.scalars.factors import content
+from cartan.scalars.generator import ANGULAR, Generator, Kind
+from cartan.scalars.ring import RATIONALS, Polynomial, Ring, Step, embed
+from cartan.scalars.scalar import Scalar
+from cartan.scalars.trigonometry import in_sines, merged_angles, pairs, shortened, waves
+
+_FUNCTIONS = {
+    Kind.SIN: sp.sin,
+    Kind.COS: sp.cos,
+    Kind.SINH: sp.sinh,
+    Kind.COSH: sp.cosh,
+    Kind.LOG: sp.log,
+    Kind.ABS: sp.Abs,
+}
+_SHORT = 200  # beyond this many terms, no other spelling is searched for
+Power = tuple[sp.Expr, sp.Expr]
+
+
+def to_sympy(scalar: Scalar) -> sp.Expr:
+    scalar = scalar.trimmed()
+    ring, num = scalar.ring, scalar.num
+    if ring is RATIONALS:
+        return _rational(num)
+    den = ring.context.constant(1) if scalar.den is None else scalar.den
+    if ring.algebraic and len(num) + len(den) < _SHORT:
+        if merged := merged_angles(scalar):
+            rest, name, parts = merged
+            angle = sp.Add(*(to_sympy(part) for part in parts))
+            return to_sympy(rest).xreplace({name: angle})
+        num, den = min(_spellings(scalar, den), key=_length)
+    if len(den) == 1 and not _is_radical(ring, den):
+        return _expanded(ring, num, den)
+    return _factored(ring, num, den)
+
+
+def _length(quotient: tuple[Polynomial, Polynomial]) -> tuple[int, int]:
+    num, den = quotient
+    return len(num) + len(den), num.total_degree() + den.total_degree()
+
+
+def _rational(value: Any) -> sp.Expr:
+    return sp.Rational(int(value.p), int(value.q))
+
+
+def _spellings(scalar: Scalar, den: Polynomial) -> Iterable[tuple[Polynomial, Polynomial]]:
+    """Quotients equal to the scalar. The canonical one has a rationalized, often longer, form."""
+    ring = scalar.ring
+    quotients = [(scalar.num, den)]
+    if len(den) > 1 or pairs(ring):
+        quotients += [tuple(in_sines(ring, p, pair) for p in quotients[0]) for pair in pairs(ring)]
+    if scalar.den is not None and len(scalar.num) < 20:
+        try:
+            inverse = scalar.inverse()
+            quotients.append((inverse.denominator.lift(ring).num, inverse.lift(ring).num))
+        except Unable:
+            pass
+    for quotient in quotients:
+        yield _coprime(*(shortened(ring, p) for p in _coprime(*quotient)))
+
+
+def _coprime(num: Polynomial, den: Polynomial) -> tuple[Polynomial, Polynomial]:
+    common = num.gcd(den)
+    return num / common, den / common
+
+
+def _is_radical(ring: Ring, monomial: Polynomial) -> bool:
+    degrees = monomial.degrees()
+    return any(degrees[i] and ring.generators[i].kind is Kind.RADICAL for i in ring.algebraic)
+
+
+def _expanded(ring: Ring, num: Polynomial, den: Polynomial | None = None) -> sp.Expr:
+    """A polynomial over a monomial, term by term."""
+    shift, scale = next(iter(den.terms())) if den is not None else ([0] * len(ring.entries), 1)
+
+    def term(monomial: Any, value: Any, *more: Power) -> sp.Expr:
+        exponents = [int(k - low) for k, low in zip(monomial, shift, strict=True)]
+        return _product(_rational(value / scale), [*_powers(ring, exponents), *more])
+
+    for sign, functions in ((-1, (sp.cos, sp.sin)), (1, (sp.cosh, sp.sinh))):
+        family = [pair for pair in pairs(ring) if pair[2] == sign]
+        if family and 1 < len(num) < _SHORT and num.total_degree() < 12:
+            fourier = waves(num, family)
+            if len(fourier) < len(num):
+                angles = [_variable(*ring.entries[j])[0].args[0] for _, j, _ in family]
+                return sp.Add(
+                    *(
+                        term(rest, value, (functions[sine](_dot(multiples, angles)), sp.S.One))
+                        for (rest, multiples, sine), value in fourier.items()
+                    )
+                )
+    return sp.Add(*(term(m, value) for m, value in num.terms()))
+
+
+def _dot(multiples: Iterable[int], angles: Iterable[sp.Expr]) -> sp.Expr:
+    return sp.Add(*(k * angle for k, angle in zip(multiples, angles, strict=True)))
+
+
+def _factored(ring: Ring, num: Polynomial, den: Polynomial) -> sp.Expr:
+    outside = num.term_content()
+    (unit, above), (scale, below) = (num / outside).factor(), den.factor()
+    if sum(len(piece) for piece, _ in above) > len(num):
+        unit = content([Scalar(ring, num)]).num
+        above = [(num / outside / unit, 1)]
+    unit /= scale
+    exponents = [int(k) for k in outside.degrees()]
+    radicands = [embed(g.args[0].num, g.args[0].ring, ring) for g in _radicals(ring)]
+    powers: list[Power] = []
+    for piece, k in above + [(piece, -k) for piece, k in below]:
+        if len(piece) == 1:
+            exponents = [e + int(k * m) for e, m in zip(exponents, piece.degrees(), strict=True)]
+            continue
+        if -piece in radicands or (piece not in radicands and _mostly_negative(piece)):
+            piece, unit = -piece, unit * (-1) ** abs(int(k))
+        powers.append((_expanded(ring, piece), sp.Integer(int(k))))
+    return _product(_rational(unit), _powers(ring, exponents) + powers)
+
+
+def _radicals(ring: Ring) -> list[Generator]:
+    """The kernels that are powers of a polynomial of this ring."""
+    logs = [h for g in ring.generators if g.kind is Kind.EXP for h in g.args[0].generators]
+    return [
+        g
+        for g in (*ring.generators, *logs)
+        if g.kind in (Kind.RADICAL, Kind.LOG) and set(g.args[0].ring.entries) <= set(ring.entries)
+    ]
+
+
+def _mostly_negative(polynomial: Polynomial) -> bool:
+    """Whether the negative reads better: r - 2m in place of 2m - r."""
+    values = polynomial.coeffs()
+    balance = sum(1 if value > 0 else -1 for value in values)
+    return balance < 0 or (balance == 0 and min(values, key=abs) < 0 and sum(values) > 0)
+
+
+def _powers(ring: Ring, exponents: list[int]) -> list[Power]:
+    found = []
+    for i, j, sign in pairs(ring):
+        if exponents[j] < 0 < exponents[i] == -exponents[j]:
+            angle = _variable(*ring.entries[j])[0].args[0]
+            found.append(((sp.tan if sign < 0 else sp.tanh)(angle), sp.Integer(exponents[i])))
+            exponents[i] = exponents[j] = 0
+    for entry, k in zip(ring.entries, exponents, strict=True):
+        if k:
+            base, exponent = _variable(*entry)
+            found.append((base, exponent * k))
+    return found
+
+
+def _product(coefficient: sp.Expr, powers: list[Power]) -> sp.Expr:
+    """A product in which each base stands once, and conjugate factors share one power."""
+    exponents: dict[sp.Expr, sp.Expr] = {}
+    for base, exponent in powers:
+        if base in exponents:
+            exponent += exponents[base]
+            exponent = exponent if exponent.is_polynomial() else sp.together(exponent)
+        exponents[base] = exponent
+    sums = [base for base in exponents if base.is_Add and len(base.args) <= 3]
+    for n, a in enumerate(sums):
+        for b in sums[:n]:
+            if a in exponents and exponents.get(b) == exponents[a]:
+                merged = sp.expand_mul(a * b)
+                if len(sp.Add.make_args(merged)) <= 2 and merged not in exponents:
+                    exponents[merged] = exponents.pop(a)
+                    del exponents[b]
+    rest = sp.Mul(*(base**exponent for base, exponent in exponents.items()))
+    return coefficient * rest
+
+
+@lru_cache(maxsize=1 << 12)
+def _variable(g: Generator, step: Step) -> Power:
+    """A ring variable as a base and an exponent."""
+    kind, scale = g.kind, sp.Rational(step.numerator, step.denominator)
+    if kind is Kind.SYMBOL:
+        return g.head, scale
+    if kind is Kind.IMAGINARY:
+        return sp.I, scale
+    if kind is Kind.ROOT:
+        return to_sympy(g.head[0]), scale
+    if kind is Kind.EXP:
+        logs = [h for h in g.args[0].generators if h.kind is Kind.LOG]
+        exponent = to_sympy(g.args[0])
+        if len(logs) == 1:
+            base = to_sympy(logs[0].args[0])
+            if not (ratio := exponent / sp.log(base)).has(sp.log):
+                return base, ratio * scale
+        return sp.E, exponent * scale
+    args = [to_sympy(arg) for arg in g.args]
+    if kind is Kind.RADICAL:
+        return args[0], scale
+    if kind is Kind.PARITY:
+        return sp.S.NegativeOne, args[0]
+    if kind in ANGULAR:
+        return _FUNCTIONS[kind](args[0] * scale, evaluate=False), sp.S.One
+    if kind is Kind.ARBITRARY:
+        return _arbitrary(g.head[0], g.head[1], args), scale
+    if kind is Kind.INTEGRAL:
+        return sp.Integral(args[0], g.head if args[1] == g.head else (g.head, args[1])), scale
+    return _FUNCTIONS.get(kind, g.head)(*args), scale
+
+
+def _arbitrary(name: str, orders: tuple[int, ...], args: list[sp.Expr]) -> sp.Expr:
+    """A derivative of an arbitrary function, through Subs where an argument is no lone symbol."""
+    taken = {x.name for arg in args for x in arg.free_symbols}
+    spare = (sp.Symbol(f"xi{n or ''}") for n in range(99) if f"xi{n or ''}" not in taken)
+    slots, points = list(args), {}
+    for n, arg in enumerate(args):
+        if orders[n] and (not arg.is_Symbol or sum(other.has(arg) for other in args) > 1):
+            slots[n] = next(spare)
+            points[slots[n]] = arg
+    result = sp.Function(name)(*slots)
+    if any(orders):
+        result = result.diff(*((x, k) for x, k in zip(slots, orders, strict=True) if k))
+    return sp.Subs(result, tuple(points), tuple(points.values())) if points else result
