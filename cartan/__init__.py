@@ -13,6 +13,14 @@ _EXPORTS = {
     "forms": "Chart Form Map VectorField bracket d homotopy interior lie wedge",
     "ideals": "Ideal cauchy_characteristics frobenius",
     "jets": "System",
+    "jets.change": "change_variables",
+    "symmetry.algebra": "LieAlgebra",
+    "symmetry.checking": "symmetry_residuals",
+    "symmetry.classification": "classify",
+    "symmetry.flows": "flow transform_solution",
+    "symmetry.invariants": "invariants",
+    "symmetry.optimal": "optimal_system",
+    "symmetry.reduction": "lower_order similarity_reduction",
     "symmetry.solving": "count_symmetries determining_equations isovector_equations isovectors symmetries",
 }
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names.split()}

@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import sys
 from collections.abc import Callable
+from functools import partial
 from typing import Annotated, Any
 
 import typer
@@ -26,6 +27,7 @@ Latex = Annotated[bool, typer.Option("--latex", help="Print LaTeX (for amsmath).
 Order = Annotated[
     int, typer.Option(min=0, metavar="N", help="Generalized symmetries, up to this order.")
 ]
+Contact = Annotated[bool, typer.Option("--contact", help="Contact symmetries of one equation.")]
 Seconds = Annotated[
     float | None,
     typer.Option(metavar="SECONDS", help="Stop each problem then, and print what is known."),
@@ -74,6 +76,7 @@ def symmetries(
     problems: Problems,
     count: Annotated[bool, typer.Option("--count", help="Give only the dimension.")] = False,
     order: Order = 0,
+    contact: Contact = False,
     time_limit: Seconds = None,
     json: Json = False,
     latex: Latex = False,
@@ -81,7 +84,9 @@ def symmetries(
     """The point symmetries of equations, or the isovectors of an ideal."""
 
     def question(subject: Any) -> Any:
-        return (ct.count_symmetries if count else ct.symmetries)(subject, order=order)
+        return (ct.count_symmetries if count else ct.symmetries)(
+            subject, order=order, contact=contact
+        )
 
     _run(problems, question, json, latex, time_limit)
 
@@ -90,12 +95,53 @@ def symmetries(
 def determining(
     problems: Problems,
     order: Order = 0,
+    contact: Contact = False,
     time_limit: Seconds = None,
     json: Json = False,
     latex: Latex = False,
 ) -> None:
     """The linear equations that the components of a symmetry must satisfy."""
-    _run(problems, lambda s: ct.determining_equations(s, order=order), json, latex, time_limit)
+    _run(
+        problems,
+        partial(ct.determining_equations, order=order, contact=contact),
+        json,
+        latex,
+        time_limit,
+    )
+
+
+@app.command(context_settings=_TEXT_MAY_START_WITH_MINUS)
+def classify(
+    problems: Problems,
+    order: Order = 0,
+    contact: Contact = False,
+    time_limit: Seconds = None,
+    json: Json = False,
+    latex: Latex = False,
+) -> None:
+    """The symmetries for each special value of the parameters."""
+    _run(problems, partial(ct.classify, order=order, contact=contact), json, latex, time_limit)
+
+
+@app.command(context_settings=_TEXT_MAY_START_WITH_MINUS)
+def reduce(
+    problems: Problems,
+    by: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="FIELD",
+            help='A symmetry, as "X2 + c X1" or "@t + c @x". Repeat it to reduce by several at once. '
+            "Without it, each generator is tried.",
+        ),
+    ] = None,
+    time_limit: Seconds = None,
+    json: Json = False,
+    latex: Latex = False,
+) -> None:
+    """Similarity reductions of a PDE, with solutions; for an ODE, a lower order."""
+    from cartan.symmetry.survey import reductions
+
+    _run(problems, partial(reductions, fields=by or []), json, latex, time_limit)
 
 
 def main() -> None:

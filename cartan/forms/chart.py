@@ -68,15 +68,24 @@ class Chart(Displayed):
     def form(self, value: Any) -> Form:
         """A form from text such as `x dy^dz`, or a function as a 0-form."""
         if isinstance(value, str):
-            return reading.read_form(self, value)
+            value = reading.read_one(self, value)
+        if isinstance(value, VectorField):
+            raise CartanError(f"expected a form or a function, not the vector field {value}")
         if isinstance(value, Form):
             return self.own(value)
         return Form(self, 0, {(): self.scalar(value)})
 
-    def vector(self, components: Mapping[Any, Any]) -> VectorField:
-        """A vector field from `{coordinate: component}`; the others are zero."""
+    def vector(self, components: Mapping[Any, Any] | str | VectorField) -> VectorField:
+        """A vector field from `{coordinate: component}`, or from text such as `y ∂x - x @y`."""
+        if isinstance(components, str):
+            components = reading.read_one(self, components) or {}
+        if isinstance(components, VectorField):
+            self.own(components)
+            return components
         if not isinstance(components, Mapping):
-            raise CartanError("a vector field is given as {coordinate: component}")
+            raise CartanError(
+                "a vector field is given as {coordinate: component}, or as y ∂x - x ∂y"
+            )
         return VectorField(self, {self.place(x): self.scalar(c) for x, c in components.items()})
 
     def d(self, value: Any) -> Form:

@@ -83,6 +83,9 @@ class VectorField(Displayed):
     def __truediv__(self, other: object) -> VectorField:
         return self * self.chart.scalar(other).inverse()
 
+    def __rtruediv__(self, other: object) -> VectorField:
+        raise CartanError("cannot divide by a vector field")
+
     def __bool__(self) -> bool:
         return bool(self.terms)
 

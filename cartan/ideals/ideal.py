@@ -12,7 +12,7 @@ import sympy as sp
 from cartan.errors import CartanError
 from cartan.forms import Chart, Form, d
 from cartan.forms.form import Monomial, wedge_terms
-from cartan.forms.reading import read_forms
+from cartan.forms.reading import read_all
 from cartan.ideals.locus import Locus
 from cartan.linear.assumptions import Assumptions
 from cartan.linear.echelon import Echelon
@@ -198,4 +198,6 @@ def ideal_of(problem: Problem) -> Ideal:
     if not problem.is_ideal:
         raise CartanError("the text of an ideal starts with `coordinates: ...`")
     chart = Chart(problem.scope.coordinates)
-    return Ideal(read_forms(chart, problem), problem.scope.independent, chart=chart).closure()
+    return Ideal(
+        read_all(chart, problem, chart.form), problem.scope.independent, chart=chart
+    ).closure()

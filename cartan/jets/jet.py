@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
-from functools import partial
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import cache, partial
 from itertools import combinations_with_replacement
 from typing import Any, NamedTuple
 
@@ -12,7 +12,7 @@ import sympy as sp
 from cartan.errors import CartanError
 from cartan.forms.chart import as_symbols
 from cartan.notation.names import read_subscript
-from cartan.scalars import ONE, Derivation, Scalar, symbol
+from cartan.scalars import ONE, Derivation, Scalar, substitute, symbol
 
 
 class Index(NamedTuple):
@@ -41,8 +41,8 @@ class Jet:
         self.independent = as_symbols(independent, "an independent variable")
         self.dependent = as_symbols(dependent, "a dependent variable")
         as_symbols(self.independent + self.dependent, "a variable")
-        if not self.independent or not self.dependent:
-            raise CartanError("an independent and a dependent variable are needed")
+        if not self.dependent:
+            raise CartanError("a dependent variable is needed")
         self._names = [x.name for x in self.independent]
         for name in self._names:
             if read_subscript(name, set(self._names) - {name}):
@@ -102,6 +102,29 @@ class Jet:
     def total(self, i: int, value: Any = None) -> Derivation:
         """The total derivative by the i-th variable; `value(index)` may stand in for a derivative."""
         return Derivation(partial(self._rate, i, value), partial(self._moves, i))
+
+    def pulled_back(
+        self,
+        scalars: Iterable[Scalar],
+        independent: Mapping[sp.Symbol, Scalar],
+        dependent: Sequence[Scalar],
+        derivatives: Sequence[Callable[[Scalar], Scalar]],
+    ) -> list[Scalar]:
+        """Functions on the jet space at values of its variables, which `derivatives` prolong."""
+
+        @cache
+        def value(index: Index) -> Scalar:
+            i = next((i for i, k in enumerate(index.counts) if k), None)
+            return (
+                dependent[index.unknown]
+                if i is None
+                else derivatives[i](value(index.shifted(i, -1)))
+            )
+
+        return [
+            substitute(s, {**independent, **{self.variable(i): value(i) for i in self.indices(s)}})
+            for s in scalars
+        ]
 
     def _moves(self, i: int, x: sp.Symbol) -> bool:
         return x == self.independent[i] or self.index(x) is not None

@@ -65,3 +65,18 @@ def _orders(items: tuple[int, ...]) -> list[tuple[int, ...]]:
         for first in rest
     )
     return list(dict.fromkeys(orders))
+
+
+def evolution_ranking(jet: Jet, equations: Sequence[Scalar]) -> Ranking | None:
+    """A ranking that puts the equations in the form of Cauchy and Kovalevskaya, u_t = F, if any."""
+    found = []
+    for n, ranking in enumerate(_candidates(jet, False)):
+        leaders = [max(jet.indices(e), key=ranking, default=None) for e in equations]
+        if len({leader.unknown for leader in leaders if leader}) == len(equations) and all(
+            leader is not None
+            and 0 < leader.counts[ranking.variables[0]] == leader.order
+            and len(coefficients(equation.numerator, jet.variable(leader)) or []) == 2
+            for leader, equation in zip(leaders, equations, strict=True)
+        ):
+            found.append((sum(leader.order for leader in leaders if leader), n, ranking))
+    return min(found)[2] if found else None

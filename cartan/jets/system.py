@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
 from typing import Any
@@ -16,12 +16,20 @@ from cartan.ideals import Ideal
 from cartan.jets.contact import contact_ideal
 from cartan.jets.jet import Jet
 from cartan.jets.passive import PassiveSystem
-from cartan.jets.ranking import choose_ranking
+from cartan.jets.ranking import choose_ranking, evolution_ranking
 from cartan.jets.reading import Sides, equations_of, infer_jet, scalar_on, sympy_sides
 from cartan.notation.printing import Displayed, lines, written
 from cartan.notation.problem import Problem, read_problem
 from cartan.notation.scope import Scope
-from cartan.scalars import Kind, Scalar, arbitrary, generators_within, replacement, to_sympy
+from cartan.scalars import (
+    Kind,
+    Scalar,
+    arbitrary,
+    generators_within,
+    partial,
+    replacement,
+    to_sympy,
+)
 
 _CHECKED_AT_ONCE = 400  # terms; a larger system is completed when it is first used
 
@@ -96,12 +104,35 @@ class System(Displayed):
     def passive(self) -> PassiveSystem:
         return PassiveSystem(self.jet, self.scalars, choose_ranking(self.jet, self.scalars))
 
+    @cached_property
+    def evolution(self) -> PassiveSystem:
+        """The equations solved for pure derivatives by one variable if they can be, else as usual."""
+        ranking = evolution_ranking(self.jet, self.scalars)
+        return self.passive if ranking is None else PassiveSystem(self.jet, self.scalars, ranking)
+
     def scalar(self, value: Any) -> Scalar:
         return scalar_on(self.jet, value, self.parameters)
 
     def reduce(self, expression: Any) -> sp.Expr:
         """The value of an expression on solutions, without leading derivatives or theirs."""
         return to_sympy(self.passive.reduce(self.scalar(expression)))
+
+    def residuals(self, solution: Mapping[Any, Any]) -> tuple[sp.Expr, ...]:
+        """What is left of each equation for `{u: expression}`: all zero if that is a solution."""
+        return tuple(map(to_sympy, self.evaluated(self.section(solution))))
+
+    def section(self, solution: Mapping[Any, Any]) -> list[Scalar]:
+        """The value of each dependent variable, as a function of the independent ones."""
+        if not isinstance(solution, Mapping):
+            raise CartanError("a solution is given as {dependent variable: expression}")
+        given = {to_sympy(self.scalar(u)): self.scalar(value) for u, value in solution.items()}
+        if set(given) != set(self.dependent) or any(map(self.jet.indices, given.values())):
+            names = ", ".join(map(str, self.dependent))
+            raise CartanError(f"a solution gives {names} in terms of the independent variables")
+        return [given[u] for u in self.dependent]
+
+    def evaluated(self, section: Sequence[Scalar]) -> list[Scalar]:
+        return self.jet.pulled_back(self.scalars, {}, section, list(map(partial, self.independent)))
 
     def ideal(self) -> Ideal:
         """The contact forms on the equation's manifold in the jet space of its order, closed under d."""

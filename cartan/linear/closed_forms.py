@@ -90,13 +90,14 @@ def _factored(
     space: Unknowns, group: list[int], conditions: list[Linear], places: list[int]
 ) -> Iterator[list[Wave]]:
     """An operator with constant coefficients that is a product of first-order ones."""
-    variables = [space.variables[i] for i in places]
     for row in conditions:
+        active = [i for i in places if any(space.counts(term)[i] for term in row)]
+        variables = [space.variables[i] for i in active]
         if any(not value.symbols.isdisjoint(variables) for value in row.values()):
             continue
         polynomial = ZERO  # the symbol of the operator, written in the variables themselves
         for term, value in row.items():
-            for i, x in zip(places, variables, strict=True):
+            for i, x in zip(active, variables, strict=True):
                 value *= symbol(x) ** space.counts(term)[i]
             polynomial += value
         pieces = [(p, k) for p, k in factors(polynomial)[1] if not p.symbols.isdisjoint(variables)]
@@ -108,9 +109,8 @@ def _factored(
                 damping = exp(
                     -substitute(piece, dict.fromkeys(variables, ZERO)) / slope[x] * symbol(x)
                 )
-                invariants = tuple(
-                    _invariant(y, x, slope[y] / slope[x]) for y in variables if y != x
-                )
+                others = (y for y in map(space.variables.__getitem__, places) if y != x)
+                invariants = tuple(_invariant(y, x, slope.get(y, ZERO) / slope[x]) for y in others)
                 waves += [
                     Wave({group[0]: damping * symbol(x) ** k}, invariants)
                     for k in range(multiplicity)

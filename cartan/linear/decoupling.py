@@ -64,6 +64,35 @@ def _divisions(space: Unknowns, row: Linear, i: int) -> dict[int, Linear]:
     return change if fundamental_system(Operator(parts, space.variables[i])) else {}
 
 
+def absorb(basis: Basis) -> dict[int, Linear]:
+    """Free an unknown of its conditions, if these bind it only through a combination with another.
+
+    In L(f + c g) = 0 the combination becomes the new f, by the same divisions as in `euclid`.
+    """
+    space, equations = basis.space, basis.equations()
+    bound = {space.unknown(term) for row in equations for term in row}
+    for first in equations:
+        for host in sorted({space.unknown(term) for term in first}, reverse=True):
+            if space.dependence(first) & ~space.arguments[host]:
+                continue
+            row, value = first, {space.term(host): ONE}
+            low = max(term for term in row if space.unknown(term) == host)
+            while tops := [t for t in row if space.unknown(t) != host and space.divides(low, t)]:
+                top = max(tops)
+                quotient, factor = top - low + space.term(host), -row[top] / row[low]
+                add_term(value, quotient, factor)
+                row = Substitution(space, {host: {space.term(host): ONE, quotient: factor}})(row)
+                if len(value) > 12:
+                    break
+            substitute = Substitution(space, {host: value})
+            if (
+                len(value) > 1
+                and {space.unknown(t) for e in equations for t in substitute(e)} < bound
+            ):
+                return {host: value}
+    return {}
+
+
 def remove_sources(basis: Basis) -> dict[int, Linear]:
     """Make the equations of some unknowns homogeneous, by subtracting a particular solution.
 

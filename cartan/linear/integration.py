@@ -14,7 +14,7 @@ import sympy as sp
 
 from cartan.effort import checkpoint
 from cartan.linear.completion import Basis
-from cartan.linear.decoupling import euclid, remove_sources
+from cartan.linear.decoupling import absorb, euclid, remove_sources
 from cartan.linear.echelon import Echelon, cheapest
 from cartan.linear.ode import fundamental_system, particular_solutions, wronskian
 from cartan.linear.operators import Operator
@@ -176,7 +176,7 @@ class GeneralSolution:
         return value
 
     def _decoupling(self, basis: Basis) -> Change:
-        return euclid(basis) or remove_sources(basis)
+        return euclid(basis) or absorb(basis) or remove_sources(basis)
 
     def _note_poles(self, change: Change) -> None:
         for value in change.values():

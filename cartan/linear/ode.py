@@ -13,7 +13,7 @@ import sympy as sp
 from cartan.effort import attempt, checkpoint
 from cartan.errors import CartanError
 from cartan.linear.ansatz import combination, monomials, relations
-from cartan.linear.echelon import determinant_and_inverse, matrix_product
+from cartan.linear.echelon import determinant_and_inverse, dot, matrix_product
 from cartan.linear.hyperexponential import hyperexponential_solutions, is_rational
 from cartan.linear.operators import Operator
 from cartan.linear.quadrature import antiderivative, closed_antiderivative
@@ -31,6 +31,7 @@ from cartan.scalars import (
     exp,
     factors,
     from_sympy,
+    number,
     power,
     substitute,
     symbol,
@@ -209,9 +210,21 @@ def exponential(matrix: list[list[Scalar]], x: sp.Symbol) -> list[list[Scalar]] 
     at_zero = [[substitute(y, {x: ZERO}) for y in row] for row in _derivatives(solutions, x)]
     (weights,) = matrix_product([solutions], determinant_and_inverse(at_zero)[1])
     return [
-        [sum((w * p[i][j] for w, p in zip(weights, powers, strict=False)), ZERO) for j in range(n)]
+        [_hyperbolic(dot(weights, (p[i][j] for p in powers[:-1]))) for j in range(n)]
         for i in range(n)
     ]
+
+
+def _hyperbolic(scalar: Scalar) -> Scalar:
+    """The scalar in cosh and sinh, if that is shorter."""
+    for g, step in scalar.trimmed().ring.entries:
+        if g.kind is Kind.EXP and scalar.den is not None:
+            other = scalar.lift(
+                common_ring([scalar, *cos_sin(g.args[0] * number(step), Kind.SINH)])
+            )
+            if len(other.num) < len(scalar.num):
+                return other
+    return scalar
 
 
 def fundamental_matrix(matrix: list[list[Scalar]], x: sp.Symbol) -> list[list[Scalar]] | None:

@@ -176,7 +176,9 @@ def _identities(
     kernels = [ring.generators[i] for i in special]
     if all(g.kind in (Kind.EXP, Kind.RADICAL, Kind.ABS) for g in kernels) and depth:
         view = Splitting(ring, special)
-        groups = view.collect(scalar.num) if special else {(): scalar}
+        groups: dict[tuple[int, ...], Scalar] = (
+            view.collect(scalar.num) if special else {(): scalar}
+        )
         monomial = min(groups, key=lambda m: (groups[m].size, m))
         yield [row[0] for row in split({0: groups[monomial]}, variables).values()]
         if len(groups) > 1:

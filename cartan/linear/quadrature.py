@@ -71,8 +71,9 @@ def _parts(f: Scalar, x: sp.Symbol) -> list[Scalar]:
 def _parallel(f: Scalar, x: sp.Symbol) -> Scalar | None:
     """The ansatz of Risch and Norman: a polynomial over f's denominator, and logarithms."""
     poles = [base for base, _ in factors(f.denominator)[1] if x in base.symbols]
-    extras = [h for pole in poles for h in _logarithms(pole, x)]
     inner = [g for g in generators_within([f]) if x in g.symbols]
+    written = [g.args[0] for g in inner if g.kind in _POWERS]
+    extras = [h for pole in poles for h in _logarithms(_oriented(pole, x, written), x)]
     for g in inner:
         if g.kind is Kind.RADICAL:
             extras += _arcs(g.args[0], x)
@@ -134,6 +135,14 @@ def looks_negative(scalar: Scalar) -> bool:
     if not scalar.symbols:
         return bool(to_sympy(scalar).is_negative)
     return all(value < 0 for value in (scalar.numerator * scalar.denominator).num.coeffs())
+
+
+def _oriented(pole: Scalar, x: sp.Symbol, written: list[Scalar]) -> Scalar:
+    """The sign for a logarithm's argument: as in the integrand, or else positive at x = 0."""
+    if pole in written or -pole in written:
+        return pole if pole in written else -pole
+    start = next(filter(None, coefficients(pole, x) or []), ONE)
+    return -pole if looks_negative(start) else pole
 
 
 def _logarithms(pole: Scalar, x: sp.Symbol) -> list[Scalar]:

@@ -16,13 +16,15 @@ from cartan.scalars import ONE, Scalar, to_sympy
 Element = TypeVar("Element", bound=Displayed)
 
 
-class Assignment(Mapping[Any, sp.Expr], Displayed):
-    """Values of unknowns: a mapping that cannot be changed."""
+class Assignment(Displayed, Mapping[Any, sp.Expr]):
+    """Values of symbols or functions, also found by name: a mapping that cannot be changed."""
 
     def __init__(self, values: Mapping[Any, sp.Expr]) -> None:
         self._values = dict(values)
 
     def __getitem__(self, key: Any) -> sp.Expr:
+        if isinstance(key, str):
+            return {k.name: value for k, value in self._values.items()}[key]
         return self._values[key]
 
     def __iter__(self) -> Iterator[Any]:
@@ -38,7 +40,7 @@ class Assignment(Mapping[Any, sp.Expr], Displayed):
         pairs = (
             f"{written(k, as_latex, [k])} = {written(v, as_latex, bare)}" for k, v in self.items()
         )
-        return (r",\quad " if as_latex else ", ").join(pairs)
+        return (r",\quad " if as_latex else ", ").join(pairs) or "{}"
 
 
 @dataclass(frozen=True, repr=False)
@@ -86,14 +88,16 @@ class SolutionSpace(Displayed, Generic[Element]):
         status = "proved complete" if self.complete else "INCOMPLETE: the work was cut short"
         return f"{' and '.join(parts)}; dimension {size}; {status}."
 
-    def _written(self, as_latex: bool) -> str:
+    def rows(self, as_latex: bool) -> list[str]:
         def label(letter: str, n: int) -> str:
             return f"{letter}_{{{n}}} = " if as_latex else f"{letter}{n} = "
 
         rows = [label("X", n) + g._written(as_latex) for n, g in enumerate(self.generators, 1)]
         rows += [label("Y", n) + f._written(as_latex) for n, f in enumerate(self.families, 1)]
-        rows.append(words(self.summary(), as_latex))
-        return lines(rows + assuming(self.assumptions, as_latex), as_latex)
+        return [*rows, words(self.summary(), as_latex)]
+
+    def _written(self, as_latex: bool) -> str:
+        return lines(self.rows(as_latex) + assuming(self.assumptions, as_latex), as_latex)
 
 
 def counted(count: int, one: str, many: str = "") -> str:

@@ -26,7 +26,7 @@ group: OPEN sum CLOSE
 call: CALL OPEN sum (COMMA sum)* CLOSE
 
 %declare CALL
-NAME: /[^\W\d_][^\W_]*(_([^\W_]+|\{[^{}\n]*\}))*'*/
+NAME: /[∂@]?[^\W\d_][^\W_]*(_([^\W_]+|\{[^{}\n]*\}))*'*/
 NUMBER: /([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?/
 SUBSCRIPT: /_([^\W_]+|\{[^{}\n]*\})/
 PRIMES: /'+/

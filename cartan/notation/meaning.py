@@ -67,6 +67,8 @@ class Meaning:
     def _name(self, token: str) -> Any:
         if token in self._values:
             return self._values[token]
+        if token[0] in "∂@":
+            raise CartanError(f"{token} is no coordinate vector here; a derivative is written u_x")
         name = self._scope.dissect(token)
         stem = name.stem
         if stem in self._scope.functions:

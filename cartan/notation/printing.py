@@ -49,7 +49,7 @@ class _Text(_Machine):
             return f"{type(node).__name__}({self.stringify(node.args, ', ')})"
         call, variables, primes = found
         names = [str(x) for x in variables]
-        if primes and len(names) < 5:
+        if primes:
             mark = "'" * len(names)
         elif all(len(name) == 1 and name.isalpha() for name in names):
             mark = "_" + "".join(names)

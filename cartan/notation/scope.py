@@ -149,7 +149,7 @@ def infer_variables(scope: Scope, body: list[Statement]) -> None:
 
 def _dependent(scope: Scope, uses: list[_Use], derived: list[_Use]) -> list[str]:
     taken = scope.values | set(scope.functions) | set(FUNCTIONS) | {"pi"}
-    derived = [use for use in derived if use.name.stem not in taken]
+    derived = [u for u in derived if u.name.stem not in taken and u.name.stem[0] not in "∂@"]
 
     def is_applied(stem: str) -> bool:
         own = [use for use in uses if use.name.stem == stem]
@@ -237,7 +237,7 @@ def infer_functions(scope: Scope, body: list[Statement]) -> None:
     lower = {name.lower(): name for name in FUNCTIONS}
     for use in sorted(uses, key=lambda use: _is_sum(use.group)):
         stem = use.name.stem
-        if not use.group or stem in fixed or stem in scope.functions:
+        if not use.group or stem in fixed or stem[0] in "∂@" or stem in scope.functions:
             continue
         if stem.lower() in lower:
             raise located(

@@ -11,11 +11,15 @@ import sympy as sp
 from cartan.forms import VectorField
 from cartan.ideals import Ideal
 from cartan.jets import System
+from cartan.jets.evolutionary import EvolutionaryField
 from cartan.jets.system import arbitrary_functions
-from cartan.linear.results import DeterminingEquations
+from cartan.linear.results import Assignment, DeterminingEquations
 from cartan.notation.printing import machine_text
 from cartan.scalars import to_sympy
+from cartan.symmetry.classification import Classification
+from cartan.symmetry.reduction import Reduction
 from cartan.symmetry.solving import Count, Symmetries
+from cartan.symmetry.survey import Reductions
 
 FORMAT = 1
 Record = dict[str, Any]
@@ -73,7 +77,7 @@ def _ideal(ideal: Ideal) -> Record:
 
 
 @fields.register
-def _field(field: VectorField) -> Record:
+def _field(field: VectorField | EvolutionaryField) -> Record:
     return {x.name: machine_text(value) for x, value in field.components().items()}
 
 
@@ -108,3 +112,48 @@ def _count(count: Count) -> Record:
 def _determining(found: DeterminingEquations) -> Record:
     keys = ("unknowns", "equations", "coordinates", "assumptions")
     return {key: _texts(getattr(found, key)) for key in keys}
+
+
+@fields.register
+def _assignment(values: Assignment) -> Record:
+    return {machine_text(x): machine_text(value) for x, value in values.items()}
+
+
+@fields.register
+def _classification(found: Classification) -> Record:
+    return {
+        "cases": [
+            {
+                "values": fields(case.values),
+                "conditions": _texts(case.conditions),
+                "classifying_conditions": _texts(case.classifying_conditions),
+                **fields(case.symmetries),
+            }
+            for case in found
+        ],
+        "excluded": [{"conditions": _texts(where), "reason": why} for where, why in found.excluded],
+        "complete": found.complete,
+        "assumptions": _texts(found.assumptions),
+    }
+
+
+@fields.register
+def _reduction(reduction: Reduction) -> Record:
+    return {
+        "variables": fields(reduction.variables),
+        "ansatz": fields(reduction.ansatz),
+        "equations": _texts(reduction.equations),
+        "solutions": [fields(solution) for solution in reduction.solutions],
+    }
+
+
+@fields.register
+def _reductions(found: Reductions) -> Record:
+    return {
+        "reductions": [
+            {"by": [fields(v) for v in group]}
+            | ({"reason": outcome} if isinstance(outcome, str) else fields(outcome))
+            for group, outcome in found.entries
+        ],
+        "complete": found.complete,
+    }

@@ -32,7 +32,7 @@ def as_variable(scalar: Scalar) -> tuple[Generator, Step] | None:
 
 def _positive_factors(scalar: Scalar) -> list[tuple[Scalar, int]]:
     """Primes and irreducible polynomials, signed so that -1 is a factor only as a last resort."""
-    unit, found = factors(scalar)
+    unit, found = factors(scalar.trimmed())
     for n, (base, k) in enumerate(found):
         if base.num.coeffs()[-1] < 0 and k % 2:  # make it positive near the origin
             found[n], unit = (-base, k), -unit

@@ -5,8 +5,9 @@ Polynomials, also in negative powers of single variables, are expanded. Other qu
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
+from itertools import count
 from typing import Any
 
 import sympy as sp
@@ -208,14 +209,25 @@ def _variable(g: Generator, step: Step) -> Power:
     if kind is Kind.ARBITRARY:
         return _arbitrary(g.head[0], g.head[1], args), scale
     if kind is Kind.INTEGRAL:
-        return sp.Integral(args[0], g.head if args[1] == g.head else (g.head, args[1])), scale
+        x = (
+            next(_spare_symbols(args))
+            if isinstance(g.head, sp.Dummy) and args[1] != g.head
+            else g.head
+        )
+        return sp.Integral(
+            args[0].xreplace({g.head: x}), x if args[1] == x else (x, args[1])
+        ), scale
     return _FUNCTIONS.get(kind, g.head)(*args), scale
+
+
+def _spare_symbols(args: list[sp.Expr]) -> Iterator[sp.Symbol]:
+    taken = {x.name for arg in args for x in arg.atoms(sp.Symbol)}
+    return (sp.Symbol(f"xi{n or ''}") for n in count() if f"xi{n or ''}" not in taken)
 
 
 def _arbitrary(name: str, orders: tuple[int, ...], args: list[sp.Expr]) -> sp.Expr:
     """A derivative of an arbitrary function, through Subs where an argument is no lone symbol."""
-    taken = {x.name for arg in args for x in arg.free_symbols}
-    spare = (sp.Symbol(f"xi{n or ''}") for n in range(99) if f"xi{n or ''}" not in taken)
+    spare = _spare_symbols(args)
     slots, points = list(args), {}
     for n, arg in enumerate(args):
         if orders[n] and (not arg.is_Symbol or sum(other.has(arg) for other in args) > 1):

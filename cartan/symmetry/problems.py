@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Container, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
+from typing import Any
 
 import sympy as sp
 
@@ -13,11 +14,13 @@ from cartan.forms import Chart, Form, VectorField, d, interior, lie
 from cartan.forms.form import Monomial
 from cartan.ideals import Ideal
 from cartan.jets import System
-from cartan.jets.jet import Index
+from cartan.jets.evolutionary import EvolutionaryField
+from cartan.jets.jet import Index, Jet
+from cartan.linear.echelon import dot
 from cartan.linear.rows import add_multiple
 from cartan.linear.system import LinearSystem, names_in
 from cartan.linear.unknowns import Linear, Term, Unknowns
-from cartan.scalars import ONE, ZERO, Scalar, along, symbol, write_roots
+from cartan.scalars import ONE, ZERO, Scalar, along, diff, symbol, write_roots
 from cartan.symmetry.prolongation import Prolongation
 
 
@@ -28,7 +31,7 @@ class FieldProblem:
     linear: LinearSystem
     directions: tuple[sp.Symbol, ...]
     names: tuple[str, ...]  # of the unknown components
-    field: Callable[[Sequence[Scalar]], VectorField]
+    field: Callable[[Sequence[Scalar]], Any]
     discarded: tuple[Scalar, ...] = ()  # factors of the equations that were taken as nonzero
 
 
@@ -50,12 +53,27 @@ def _tangent_field(
     return field
 
 
-def system_problem(system: System, order: int = 0) -> FieldProblem:
+def _contact_field(jet: Jet, characteristic: Sequence[Scalar]) -> VectorField:
+    """The field on the first jet space with characteristic Q = η - ξ^i p_i, where p_i = u_i."""
+    (q,), (u,) = characteristic, jet.dependent
+    slopes = [jet.variable(index) for index in jet.up_to(1) if index.order]
+    xi = [-diff(q, p) for p in slopes]
+    eta = q + dot(xi, map(symbol, slopes))
+    turns = [
+        diff(q, x) + symbol(p) * diff(q, u) for x, p in zip(jet.independent, slopes, strict=True)
+    ]
+    components = [*xi, eta, *turns]
+    first = next((c for c in components if c), ONE)
+    field = VectorField(Chart([*jet.independent, u, *slopes]), dict(enumerate(components)))
+    return -field if first.leading_coefficient.num < 0 else field
+
+
+def system_problem(system: System, order: int = 0, contact: bool = False) -> FieldProblem:
     """Point symmetries; with an order, the characteristics of generalized symmetries up to it.
 
     If the equations imply relations without derivatives, the fields live where those hold.
     """
-    jet, passive = system.jet, system.passive
+    jet, passive = system.jet, system.evolution if order and not contact else system.passive
     own = [index for index in jet.up_to(order) if not passive.is_principal(index)]
     unknowns = [index.unknown for index in own if not index.order]
     solved = {jet.variable(i): rule.value for i, rule in passive.rules.items() if not i.order}
@@ -85,8 +103,13 @@ def system_problem(system: System, order: int = 0) -> FieldProblem:
         names_in([*system.scalars, *map(symbol, variables)]),
     )
     names = _numbered("xi", len(moved)) + _numbered("Q" if order else "eta", len(unknowns))
-    chart = Chart(variables if order else jet.independent + jet.dependent)
-    field = _tangent_field(chart, directions, solved)
+    field: Callable[[Sequence[Scalar]], Any]
+    if contact:
+        field = partial(_contact_field, jet)
+    elif order:
+        field = partial(EvolutionaryField, jet)
+    else:
+        field = _tangent_field(Chart(jet.independent + jet.dependent), directions, solved)
     return FieldProblem(linear, directions, tuple(names), field, tuple(passive.discarded))
 
 

@@ -9,7 +9,6 @@ import sympy as sp
 
 from cartan import effort
 from cartan.errors import CartanError
-from cartan.forms import VectorField
 from cartan.forms.calculus import require
 from cartan.ideals import Ideal
 from cartan.jets import System
@@ -21,13 +20,14 @@ from cartan.linear.results import (
     determining,
     presented,
 )
+from cartan.linear.system import Solution
 from cartan.notation.printing import Displayed, lines, words
 from cartan.scalars import to_sympy
 from cartan.symmetry.problems import FieldProblem, ideal_problem, system_problem
 
 
 @dataclass(frozen=True, repr=False)
-class Symmetries(SolutionSpace[VectorField]):
+class Symmetries(SolutionSpace[Any]):
     """A space of vector fields: `generators`, `families`, `dimension`, `complete`, `assumptions`."""
 
 
@@ -57,43 +57,63 @@ class Count(Displayed):
         return lines([words(line + ".", as_latex), *assuming(self.assumptions, as_latex)], as_latex)
 
 
-def problem_of(subject: Any, order: int = 0) -> FieldProblem:
+def problem_of(subject: Any, order: int = 0, contact: bool = False) -> FieldProblem:
     if not isinstance(order, int) or order < 0:
         raise CartanError(f"the order is a whole number, 0 or more, not {order}")
+    if order and contact:
+        raise CartanError("ask for contact symmetries or for an order, not both")
     if isinstance(subject, Ideal):
-        if order:
-            raise CartanError("an order is for a System; an ideal has isovectors only")
+        if order or contact:
+            raise CartanError("an ideal has isovectors only; an order or contact is for a System")
         return ideal_problem(subject)
     if not isinstance(subject, System):
         raise CartanError(f"expected a System or an Ideal, not {type(subject).__name__}")
-    return system_problem(subject, order)
+    if contact and len(subject.dependent) > 1:
+        raise CartanError(
+            "with several dependent variables every contact transformation is a point "
+            "transformation (Bäcklund's theorem); order 1 gives more"
+        )
+    return system_problem(subject, order or int(contact), contact)
 
 
 def symmetries(
-    subject: System | Ideal, *, order: int = 0, time_limit: float | None = None
+    subject: System | Ideal,
+    *,
+    order: int = 0,
+    contact: bool = False,
+    time_limit: float | None = None,
 ) -> Symmetries:
     """The point symmetries of a system, or the isovectors of an ideal, each substituted back.
 
-    With an `order`, the generalized symmetries Q ∂u whose characteristics Q have at most that
-    order. After `time_limit` seconds, or on Ctrl-C, the result is what is known, marked incomplete.
+    With `contact`, the contact symmetries of one equation, on its first jet space. With an `order`,
+    the generalized symmetries Q ∂u up to that order; time derivatives are eliminated from Q where
+    the equations allow. After `time_limit` seconds, or on Ctrl-C, the result is what is known by
+    then, marked incomplete.
     """
     with effort.time_limit(time_limit):
         try:
-            problem = problem_of(subject, order)
+            problem = problem_of(subject, order, contact)
         except effort.INTERRUPTIONS:
             return Symmetries((), (), None, False, ())
-        solution = problem.linear.solve()
+        return symmetries_from(problem, problem.linear.solve())
+
+
+def symmetries_from(problem: FieldProblem, solution: Solution) -> Symmetries:
     solution = replace(solution, assumptions=solution.assumptions + problem.discarded)
     return Symmetries(**presented(solution, problem.field))
 
 
 def count_symmetries(
-    subject: System | Ideal, *, order: int = 0, time_limit: float | None = None
+    subject: System | Ideal,
+    *,
+    order: int = 0,
+    contact: bool = False,
+    time_limit: float | None = None,
 ) -> Count:
     """The dimension of what `symmetries` finds, from the completed system, without integrating."""
     with effort.time_limit(time_limit):
         try:
-            problem = problem_of(subject, order)
+            problem = problem_of(subject, order, contact)
             freedom, nonzero = problem.linear.freedom()
         except effort.INTERRUPTIONS:
             return Count(None, None, None, ())
@@ -107,9 +127,11 @@ def isovectors(ideal: Ideal, *, time_limit: float | None = None) -> Symmetries:
     return symmetries(ideal, time_limit=time_limit)
 
 
-def determining_equations(subject: System | Ideal, *, order: int = 0) -> DeterminingEquations:
+def determining_equations(
+    subject: System | Ideal, *, order: int = 0, contact: bool = False
+) -> DeterminingEquations:
     """The linear equations for the components of a symmetry or an isovector."""
-    problem = problem_of(subject, order)
+    problem = problem_of(subject, order, contact)
     return determining(problem.linear, problem.names, problem.directions)
 
 

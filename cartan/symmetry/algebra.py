@@ -1,0 +1,212 @@
+"""Finite-dimensional Lie algebras of vector fields, and their structure."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from itertools import combinations
+from typing import Any
+
+import sympy as sp
+
+from cartan.errors import CartanError, Unable
+from cartan.forms import VectorField, bracket
+from cartan.linear.ansatz import express, relations
+from cartan.linear.ode import exponential
+from cartan.linear.rows import add_multiple
+from cartan.notation.printing import Displayed, combination, lines
+from cartan.scalars import ONE, ZERO, Scalar, substitute, to_sympy
+from cartan.symmetry.structure import Element, Structure, Subspace
+
+
+class LieAlgebra(Displayed):
+    """The span of some vector fields, which must be independent and closed under the bracket.
+
+    Parameters in the fields are taken as generic. Subalgebras are `LieAlgebra`s too.
+    """
+
+    def __init__(self, generators: Iterable[VectorField]) -> None:
+        if hasattr(generators, "families"):
+            raise CartanError("give the result's .generators: its families are no finite algebra")
+        self._generators = tuple(generators)
+        for v in self._generators:
+            if not isinstance(v, VectorField):
+                raise CartanError(
+                    f"a Lie algebra is spanned by vector fields on a chart, not by {v}"
+                )
+            self._generators[0].chart.own(v)
+        if relations([v.terms for v in self._generators], self._variables):
+            raise CartanError("the generators are linearly dependent")
+        table = {}
+        for (i, u), (j, v) in combinations(enumerate(self._generators), 2):
+            found = self._express(bracket(u, v))
+            if found is None:
+                raise CartanError(
+                    f"the generators are not closed: [X{i + 1}, X{j + 1}] = {bracket(u, v)} "
+                    "is outside their span"
+                )
+            table[i, j] = found
+        self.structure = Structure(len(self._generators), table)
+
+    @property
+    def generators(self) -> tuple[VectorField, ...]:
+        return self._generators
+
+    @property
+    def dimension(self) -> int:
+        return len(self._generators)
+
+    @property
+    def structure_constants(self) -> sp.ImmutableDenseNDimArray:
+        """c[i, j, k] in [X_i, X_j] = c[i, j, k] X_k, counted from 0."""
+        n = range(self.dimension)
+        entries = [
+            to_sympy(self.structure.product(i, j).get(k, ZERO)) for i in n for j in n for k in n
+        ]
+        return sp.ImmutableDenseNDimArray(entries, (self.dimension,) * 3)
+
+    def table(self) -> CommutatorTable:
+        """The commutator table, for printing."""
+        return CommutatorTable(self)
+
+    def coordinates(self, field: VectorField) -> tuple[sp.Expr, ...]:
+        """The coefficients of a member in the generators."""
+        element = self.element(field)
+        return tuple(to_sympy(element.get(i, ZERO)) for i in range(self.dimension))
+
+    def __contains__(self, field: VectorField) -> bool:
+        return self._express(field) is not None
+
+    def center(self) -> LieAlgebra:
+        return self._subalgebra(self.structure.center())
+
+    centre = center
+
+    def derived_series(self) -> tuple[LieAlgebra, ...]:
+        """g, [g, g], and so on, until it stops shrinking."""
+        return tuple(map(self._subalgebra, self.structure.derived_series()))
+
+    def lower_central_series(self) -> tuple[LieAlgebra, ...]:
+        """g, [g, g], [g, [g, g]], and so on, until it stops shrinking."""
+        return tuple(map(self._subalgebra, self.structure.lower_central_series()))
+
+    def killing_form(self) -> sp.ImmutableMatrix:
+        """The matrix of tr(ad X_i ad X_j)."""
+        return self._matrix(self.structure.killing_form)
+
+    def radical(self) -> LieAlgebra:
+        """The largest solvable ideal."""
+        return self._subalgebra(self.structure.radical)
+
+    def levi_decomposition(self) -> tuple[LieAlgebra, LieAlgebra]:
+        """A semisimple subalgebra and the radical, whose sum is the algebra."""
+        return self._subalgebra(self.structure.levi_factor()), self.radical()
+
+    @property
+    def is_abelian(self) -> bool:
+        return len(self.structure.center()) == self.dimension
+
+    @property
+    def is_nilpotent(self) -> bool:
+        return not self.structure.lower_central_series()[-1]
+
+    @property
+    def is_solvable(self) -> bool:
+        return len(self.structure.radical) == self.dimension
+
+    @property
+    def is_semisimple(self) -> bool:
+        return not self.structure.radical
+
+    def ad(self, field: VectorField) -> sp.ImmutableMatrix:
+        """The matrix of Y ↦ [field, Y], acting on columns of coordinates."""
+        return self._matrix(self.structure.ad(self.element(field)))
+
+    def adjoint(self, field: VectorField, s: Any) -> sp.ImmutableMatrix:
+        """The matrix of Y ↦ Y - s [field, Y] + ... = exp(-s ad field) Y, with Olver's sign."""
+        name = sp.Dummy("s")
+        matrix = exponential(self.structure.ad(self.element(field)), name)
+        if matrix is None:
+            raise Unable("the eigenvalues of this adjoint map have no closed form")
+        value = {name: -field.chart.scalar(s)}
+        return self._matrix([[substitute(entry, value) for entry in row] for row in matrix])
+
+    @cached_property
+    def _variables(self) -> tuple[sp.Symbol, ...]:
+        return self._generators[0].chart.coordinates if self._generators else ()
+
+    def _express(self, field: VectorField) -> Element | None:
+        if not isinstance(field, VectorField):
+            raise CartanError(f"expected a vector field, not {type(field).__name__}")
+        if self._generators:
+            self._generators[0].chart.own(field)
+        return express(field.terms, [v.terms for v in self._generators], self._variables)
+
+    def element(self, field: VectorField) -> Element:
+        found = self._express(field)
+        if found is None:
+            raise CartanError(f"{field} is not in the algebra")
+        return found
+
+    def field(self, element: Element) -> VectorField:
+        terms: dict[int, Scalar] = {}
+        for i, c in element.items():
+            add_multiple(terms, self._generators[i].terms, c)
+        return VectorField(self._generators[0].chart, terms)
+
+    def _subalgebra(self, basis: Subspace) -> LieAlgebra:
+        whole = basis == [{i: ONE} for i in range(self.dimension)]
+        return self if whole else LieAlgebra(map(self.field, basis))
+
+    def _matrix(self, rows: Sequence[Sequence[Scalar]]) -> sp.ImmutableMatrix:
+        return sp.ImmutableMatrix(len(rows), len(rows), [to_sympy(c) for row in rows for c in row])
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, LieAlgebra)
+            and (self.dimension, self._variables) == (other.dimension, other._variables)
+            and all(v in self for v in other.generators)
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.dimension, self._variables))
+
+    def _written(self, as_latex: bool) -> str:
+        rows = [
+            f"{label(n, as_latex)} = {v._written(as_latex)}" for n, v in enumerate(self.generators)
+        ]
+        return lines(rows or ["0"], as_latex)
+
+
+def label(n: int, as_latex: bool) -> str:
+    return f"X_{{{n + 1}}}" if as_latex else f"X{n + 1}"
+
+
+def in_generators(element: Element, as_latex: bool) -> str:
+    return combination(
+        ((to_sympy(c), label(n, as_latex)) for n, c in sorted(element.items())), as_latex
+    )
+
+
+class CommutatorTable(Displayed):
+    """The bracket of each row's generator with each column's."""
+
+    def __init__(self, algebra: LieAlgebra) -> None:
+        self._structure = algebra.structure
+
+    def _written(self, as_latex: bool) -> str:
+        n = range(self._structure.dimension)
+        rows = [["", *(label(j, as_latex) for j in n)]] + [
+            [
+                label(i, as_latex),
+                *(in_generators(self._structure.product(i, j), as_latex) for j in n),
+            ]
+            for i in n
+        ]
+        if as_latex:
+            head, *body = (" & ".join(row) + r" \\" for row in rows)
+            return "\n".join(
+                [rf"\begin{{array}}{{c|{'c' * len(n)}}}", head, r"\hline", *body, r"\end{array}"]
+            )
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        return "\n".join("  ".join(map(str.rjust, row, widths)).rstrip() for row in rows)

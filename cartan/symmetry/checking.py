@@ -1,0 +1,73 @@
+"""A check of a user's own candidate for a symmetry."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import sympy as sp
+
+from cartan.errors import CartanError
+from cartan.forms import Chart, VectorField, lie
+from cartan.forms.reading import read_one
+from cartan.ideals import Ideal
+from cartan.jets import System
+from cartan.jets.evolutionary import EvolutionaryField
+from cartan.jets.jet import Index
+from cartan.linear.unknowns import Unknowns
+from cartan.scalars import ZERO, Scalar, factors, to_sympy
+from cartan.symmetry.prolongation import Prolongation
+
+
+def symmetry_residuals(subject: System | Ideal, field: Any) -> tuple[Any, ...]:
+    """What keeps a field from being a symmetry: all zero exactly if it is one.
+
+    For a system, the prolonged field applied to each equation, on solutions; the components may
+    depend on derivatives. For an ideal, the normal form of the Lie derivative of each generator.
+    The field is a `VectorField`, a mapping from variables to components, or text such as `t ∂x + ∂u`.
+    """
+    if isinstance(subject, Ideal):
+        closed, vector = subject.closure(), subject.chart.vector(field)
+        return tuple(closed.reduce(lie(vector, form)) for form in closed.generators)
+    if not isinstance(subject, System):
+        raise CartanError(f"expected a System or an Ideal, not {type(subject).__name__}")
+    return tuple(map(to_sympy, residuals(subject, components_on(subject, field))))
+
+
+def read_field(system: System, text: str, names: Mapping[str, VectorField] | None = None) -> Any:
+    """A field such as `t ∂x + u_x ∂u`, where `names` may stand for some fields."""
+    chart = Chart(system.independent + system.dependent)
+    found = (sp.Symbol(word) for word in re.findall(r"[^\W\d]\w*", text))
+    derivatives = {x.name: system.jet.canonical(x) for x in found if system.jet.index(x)}
+    return chart.vector(read_one(chart, text, {**derivatives, **(names or {})}) or {})
+
+
+def components_on(system: System, field: Any) -> list[Scalar]:
+    """The components of a field along the independent and the dependent variables."""
+    jet = system.jet
+    variables = jet.independent + jet.dependent
+    if isinstance(field, str):
+        field = read_field(system, field)
+    if isinstance(field, VectorField | EvolutionaryField):
+        # Components along derivatives, as a contact field has, follow from the others.
+        field = {
+            x: c for x, c in field.components().items() if not (jet.index(x) or Index(0, ())).order
+        }
+    if not isinstance(field, Mapping):
+        raise CartanError("a vector field is given as {variable: component}, or as t ∂x + ∂u")
+    given = {to_sympy(system.scalar(x)): system.scalar(value) for x, value in field.items()}
+    if stray := [x for x in given if x not in variables]:
+        raise CartanError(f"{stray[0]} is no variable of the system")
+    return [given.get(x, ZERO) for x in variables]
+
+
+def residuals(system: System, components: list[Scalar]) -> list[Scalar]:
+    passive, space, n = system.passive, Unknowns(()), len(system.independent)
+    one = space.new(0)
+    rows = [{one: value} if value else {} for value in map(passive.reduce, components)]
+    prolonged = Prolongation(passive, space, rows[:n], rows[n:])
+    # Any field annihilates a square on its zeros, so the irreducible equations stand in for one.
+    repeated = any(k > 1 for s in system.scalars for _, k in factors(s.numerator)[1])
+    equations = [rule.equation for rule in passive.rules.values()] if repeated else system.scalars
+    return [prolonged.applied_to(equation).get(one, ZERO) for equation in equations]

@@ -1,0 +1,235 @@
+"""Group classification: the values of the parameters at which the symmetries change."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from cartan import effort
+from cartan.errors import CartanError, Unable
+from cartan.ideals import Ideal
+from cartan.jets import System
+from cartan.jets.system import system_of
+from cartan.linear.ansatz import relations
+from cartan.linear.parameters import Component, components, degenerations
+from cartan.linear.results import Assignment, assuming
+from cartan.linear.system import Solution
+from cartan.notation.printing import Displayed, lines, words, written
+from cartan.scalars import Kind, Scalar, generators_within, substitute, symbol, to_sympy
+from cartan.symmetry.solving import Symmetries, problem_of, symmetries_from
+
+
+@dataclass(frozen=True, repr=False)
+class Case(Displayed):
+    """The `symmetries` of the `system` where the `conditions` vanish, apart from special cases.
+
+    `values` holds the parameters that the conditions give explicitly. `classifying_conditions` are
+    the equations for an arbitrary function under which there may be more symmetries.
+    """
+
+    values: Assignment
+    conditions: tuple[sp.Expr, ...]
+    system: Any
+    symmetries: Symmetries
+    classifying_conditions: tuple[sp.Expr, ...]
+
+    def _written(self, as_latex: bool) -> str:
+        title = _conditions(self.values, self.conditions, as_latex) or words("generic", as_latex)
+        rows = [words("Case ", as_latex) + title + ":", *self.symmetries.rows(as_latex)]
+        if self.classifying_conditions:
+            rows.append(words("There can be more only if one of these holds:", as_latex))
+            rows += [
+                f"{written(c, as_latex, c.atoms(AppliedUndef))} = 0"
+                for c in self.classifying_conditions
+            ]
+        return lines(rows, as_latex)
+
+
+def _conditions(values: Assignment, conditions: Sequence[sp.Expr], as_latex: bool) -> str:
+    explicit = [f"{written(x, as_latex)} = {written(v, as_latex)}" for x, v in values.items()]
+    implicit = [f"{written(c, as_latex)} = 0" for c in conditions if not c.has(*values)]
+    return ", ".join(explicit + implicit)
+
+
+@dataclass(frozen=True, repr=False)
+class Classification(Displayed, Sequence[Case]):
+    """A sequence of cases, the generic one first.
+
+    Where several apply, the one with the most symmetries holds, or the most special of those.
+
+    `excluded` pairs conditions with the reason why there is no case for them. The list is `complete`
+    if no further values of the parameters can have other symmetries; otherwise `assumptions` holds
+    what could not be solved for the parameters.
+    """
+
+    cases: tuple[Case, ...]
+    excluded: tuple[tuple[tuple[sp.Expr, ...], str], ...]
+    assumptions: tuple[sp.Expr, ...]
+    complete: bool
+
+    def __getitem__(self, n: Any) -> Any:
+        return self.cases[n]
+
+    def __len__(self) -> int:
+        return len(self.cases)
+
+    def _written(self, as_latex: bool) -> str:
+        rows = [row for case in self.cases for row in (case._written(as_latex), "")]
+        for conditions, reason in self.excluded:
+            where = _conditions(Assignment({}), conditions, as_latex)
+            rows.append(words("No case for ", as_latex) + where + words(f": {reason}.", as_latex))
+        verdict = (
+            "No other values of the parameters differ."
+            if self.complete
+            else "INCOMPLETE: there may be more cases."
+        )
+        return lines(
+            [*rows, words(verdict, as_latex), *assuming(self.assumptions, as_latex)], as_latex
+        )
+
+
+def classify(
+    subject: System | Ideal,
+    *,
+    order: int = 0,
+    contact: bool = False,
+    time_limit: float | None = None,
+) -> Classification:
+    """The symmetries for generic parameters, and for each special value at which they differ.
+
+    The symmetries can change only where a pivot of the completion vanishes. Each such value is
+    solved afresh, and kept if the answer of a wider case does not hold there.
+    """
+    search = _Search(subject, order, contact)
+    with effort.time_limit(time_limit):
+        try:
+            search.run()
+        except effort.INTERRUPTIONS:
+            search.complete = False
+    cases = tuple(case for _, _, case in search.kept)
+    undecided = tuple(dict.fromkeys(map(to_sympy, search.undecided)))
+    return Classification(
+        cases, tuple(search.excluded), undecided, search.complete and not undecided
+    )
+
+
+class _Search:
+    """Visits the candidate components, the wider ones first."""
+
+    def __init__(self, subject: Any, order: int, contact: bool) -> None:
+        self._subject, self._order, self._contact = subject, order, contact
+        self.kept: list[tuple[Component, Solution, Case]] = []
+        self.excluded: list[tuple[tuple[sp.Expr, ...], str]] = []
+        self.undecided: list[Scalar] = []
+        self.complete = True
+        self._void: list[Component] = []
+
+    def run(self) -> None:
+        waiting, seen = [Component()], list[Component]()
+        while waiting:
+            waiting.sort(
+                key=lambda c: (
+                    len(c.pairs),
+                    [str(to_sympy(v)) for pair in c.pairs for v in (symbol(pair[0]), pair[1])],
+                )
+            )
+            component = waiting.pop(0)
+            effort.checkpoint(
+                "classifying: {} cases, {} candidates left", len(self.kept), len(waiting)
+            )
+            twin = any(len(c.pairs) == len(component.pairs) and c.includes(component) for c in seen)
+            if not twin and not any(void.includes(component) for void in self._void):
+                seen.append(component)
+                waiting += self._visit(component)
+
+    def _visit(self, component: Component) -> list[Component]:
+        conditions = tuple(map(to_sympy, component.conditions))
+        try:
+            subject = _specialized(self._subject, component)
+            problem = problem_of(subject, self._order, self._contact)
+            solution = problem.linear.solve(strict=True)
+        except CartanError as error:
+            if not component.pairs:
+                raise
+            self._void.append(component)
+            self.excluded.append((conditions, str(error)))
+            self.complete &= not isinstance(error, Unable)
+            return []
+        wider = (known for c, known, _ in self.kept if c.includes(component))
+        if not any(
+            _covers(known, solution, component, problem.linear.variables) for known in wider
+        ):
+            explicit = {x: to_sympy(v) for x, v in component.pairs if to_sympy(v) != x}
+            classifying = tuple(to_sympy(a) for a in solution.assumptions if _has_functions(a))
+            found = symmetries_from(problem, solution)
+            self.kept.append(
+                (
+                    component,
+                    solution,
+                    Case(Assignment(explicit), conditions, subject, found, classifying),
+                )
+            )
+        if not solution.complete:
+            raise effort.OutOfTime
+        variables = {
+            x for a in solution.assumptions for x in a.symbols if problem.linear.is_free(x)
+        }
+        return list(
+            self._candidates(
+                component, solution, frozenset(variables | set(problem.linear.variables))
+            )
+        )
+
+    def _candidates(
+        self, component: Component, solution: Solution, variables: frozenset[sp.Symbol]
+    ) -> Iterator[Component]:
+        for assumption in solution.assumptions:
+            found = degenerations(assumption, variables)
+            try:
+                for inner in found or []:
+                    yield from components(component.conditions + inner.conditions)
+            except CartanError:
+                found = None
+            if found is None:
+                self.undecided.append(assumption)
+
+
+def _covers(
+    wider: Solution, solution: Solution, component: Component, variables: Sequence[sp.Symbol]
+) -> bool:
+    """Whether the answer of a wider case specializes to a full answer on a component."""
+    if not solution.complete or _shape(wider) != _shape(solution):
+        return False
+    values = component.values
+    try:
+        basis = [{n: substitute(c, values) for n, c in enumerate(v)} for v in wider.basis]
+        families = [[substitute(c, values) for c in family.values] for family in wider.families]
+        leads = [
+            substitute(c[-1][1], values) for family in wider.families for c in family.conditions
+        ]
+    except CartanError:
+        return False
+    return not relations(basis, variables) and all(map(any, families)) and all(leads)
+
+
+def _shape(solution: Solution) -> tuple[Any, ...]:
+    return solution.freedom, len(solution.basis), [len(f.functions) for f in solution.families]
+
+
+def _has_functions(scalar: Scalar) -> bool:
+    return any(g.kind is Kind.ARBITRARY for g in generators_within([scalar]))
+
+
+def _specialized(subject: Any, component: Component) -> Any:
+    def special(scalar: Scalar) -> Scalar:
+        return substitute(scalar, component.values)
+
+    if not component.pairs:
+        return subject
+    if isinstance(subject, Ideal):
+        return subject.with_generators(form.map(special) for form in subject.generators)
+    return system_of(subject.jet, [(special(a), special(b)) for a, b in subject.sides])

@@ -1,0 +1,236 @@
+"""Reduction by symmetries: to fewer independent variables, or to a lower order."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from math import prod
+from typing import Any
+
+import sympy as sp
+
+from cartan.errors import CartanError, Unable
+from cartan.forms import VectorField
+from cartan.forms.calculus import require
+from cartan.jets import System
+from cartan.jets.change import essential, inverse, transformed
+from cartan.jets.jet import Index, Jet
+from cartan.jets.system import system_of
+from cartan.linear.curves import independent_functions
+from cartan.linear.echelon import Echelon
+from cartan.linear.families import fresh_names
+from cartan.linear.quadrature import antiderivative, looks_negative
+from cartan.linear.results import Assignment
+from cartan.linear.system import names_in
+from cartan.notation.printing import Displayed, lines, words, written
+from cartan.scalars import (
+    ONE,
+    ZERO,
+    Scalar,
+    along,
+    arbitrary,
+    diff,
+    factors,
+    partial,
+    split,
+    substitute,
+    symbol,
+    to_sympy,
+)
+from cartan.symmetry.checking import components_on, residuals
+from cartan.symmetry.explicit import explicit_solutions
+from cartan.symmetry.invariants import complement, joint_invariants
+
+
+@dataclass(frozen=True, repr=False)
+class Reduction(Displayed):
+    """The `equations`, each equal to 0, for the new `variables`, which are given in the old ones.
+
+    `system` is the same as a `System`; None if it has no derivatives or no solutions. `ansatz` gives
+    the old variables back. `solutions` are solutions of the original system, each checked.
+    """
+
+    variables: Assignment
+    ansatz: Assignment
+    equations: tuple[sp.Expr, ...]
+    system: System | None
+    solutions: tuple[Assignment, ...]
+
+    def _written(self, as_latex: bool) -> str:
+        reduced = [f"{written(e, as_latex)} = 0" for e in self.equations] or [
+            words("nothing", as_latex)
+        ]
+        rows = [
+            words("variables: ", as_latex) + self.variables._written(as_latex),
+            words("ansatz: ", as_latex) + self.ansatz._written(as_latex),
+            *(words("reduced: ", as_latex) + row for row in reduced),
+            *(words("solution: ", as_latex) + s._written(as_latex) for s in self.solutions),
+        ]
+        return lines(rows, as_latex)
+
+
+def _point_symmetry(system: System, field: Any) -> dict[sp.Symbol, Scalar]:
+    components = components_on(system, field)
+    if any(index.order for c in components for index in system.jet.indices(c)):
+        raise CartanError(
+            "a reduction needs a point symmetry, whose components hold no derivatives"
+        )
+    if not any(components):
+        raise CartanError("the vector field is zero")
+    if any(left := residuals(system, components)):
+        shown = ", ".join(written(to_sympy(r), False) for r in left)
+        raise CartanError(f"the field is no symmetry: it leaves {shown}")
+    return dict(zip(system.independent + system.dependent, components, strict=True))
+
+
+def _names(stem: str, number: int, taken: set[str]) -> list[sp.Symbol]:
+    names = fresh_names(stem if number == 1 else stem[0], number, taken)
+    found = [next(names) for _ in range(number)]
+    taken.update(found)
+    return list(map(sp.Symbol, found))
+
+
+def _taken(system: System, fields: Sequence[Mapping[sp.Symbol, Scalar]]) -> set[str]:
+    variables = map(symbol, system.independent + system.dependent)
+    return set(names_in([*system.scalars, *variables, *(c for f in fields for c in f.values())]))
+
+
+def similarity_reduction(system: System, fields: Any, *, solve: bool = True) -> Reduction:
+    """The equations for the solutions that are invariant under one point symmetry, or a list of them.
+
+    With `solve`, explicit solutions are sought too: all of them if the reduced system is linear.
+    """
+    require(system, System, "similarity_reduction")
+    listed = [fields] if isinstance(fields, VectorField | Mapping | str) else list(fields)
+    group = [_point_symmetry(system, field) for field in listed]
+    xs, us = system.independent, system.dependent
+    order = [*reversed(xs), *us]
+    found = sorted(joint_invariants(group, order), key=lambda f: bool(system.jet.indices(f)))
+    heights = independent_functions(found[::-1], us)[::-1]
+    if len(heights) < len(us) or not group:
+        raise CartanError(
+            "there is no similarity reduction: the symmetries move the unknowns at a fixed point, "
+            "so their invariants do not determine a solution"
+        )
+    heights.sort(key=lambda f: system.jet.indices(f)[-1])
+    bases = sorted(
+        (f for f in found if f not in heights),
+        key=lambda f: min(xs.index(x) for x in f.symbols if x in xs) if f.symbols & set(xs) else 0,
+    )
+    bases, heights = [_rising(f, xs) for f in bases], [_rising(f, us) for f in heights]
+    taken = _taken(system, group)
+    kept = {f: x for f in bases for x in xs if f == symbol(x)}
+    fresh = iter(_names("zrq", len(bases) - len(kept), taken))
+    jet = Jet([kept.get(f) or next(fresh) for f in bases], _names("wvq", len(us), taken))
+    new = dict(zip(jet.independent + jet.dependent, bases + heights, strict=True))
+    orbit = complement(found, order)
+    old = {**{s: symbol(s) for s in orbit}, **inverse(new, [x for x in order if x not in orbit])}
+    equations = _free_of(transformed(system, old, [*jet.totals, *map(partial, orbit)]), orbit, jet)
+
+    def in_old_variables(section: Sequence[Scalar]) -> list[Scalar] | None:
+        inner = {z: new[z] for z in jet.independent}
+        values = {w: substitute(f, inner) for w, f in zip(jet.dependent, section, strict=True)}
+        if any(map(system.jet.indices, bases)):
+            return None
+        return [substitute(old[u], {**inner, **values}) for u in us]
+
+    arguments = tuple(map(symbol, jet.independent))
+    shapes = {w: arbitrary(w.name, arguments) for w in jet.dependent if arguments}
+    solutions = []
+    for section in explicit_solutions(jet, equations, taken) if solve else []:
+        with suppress(CartanError):
+            if (values := in_old_variables(section)) and not any(system.evaluated(values)):
+                solutions.append(_assignment(dict(zip(us, values, strict=True))))
+    explicit = None if not shapes else in_old_variables(list(shapes.values()))
+    ansatz = dict(zip(us, explicit or [old[u] for u in us], strict=True))
+    return Reduction(
+        _assignment(new), _assignment(ansatz), *_reduced(jet, equations), tuple(solutions)
+    )
+
+
+def _rising(invariant: Scalar, variables: Sequence[sp.Symbol]) -> Scalar:
+    """The invariant with the sign that a person would choose: x - c t, and not c t - x."""
+    slope = next(filter(None, (diff(invariant, x) for x in variables)), ONE)
+    return -invariant if looks_negative(slope) else invariant
+
+
+def _assignment(values: Mapping[Any, Scalar]) -> Assignment:
+    return Assignment({x: to_sympy(value) for x, value in values.items()})
+
+
+def _reduced(jet: Jet, equations: list[Scalar]) -> tuple[tuple[sp.Expr, ...], System | None]:
+    system = None
+    if any(index.order for equation in equations for index in jet.indices(equation)):
+        with suppress(CartanError):
+            system = system_of(jet, [(equation, ZERO) for equation in equations])
+    return tuple(map(to_sympy, equations)), system
+
+
+def _free_of(equations: Sequence[Scalar], orbit: Sequence[sp.Symbol], jet: Jet) -> list[Scalar]:
+    """Equivalent equations without the variables along the orbits, which symmetry guarantees."""
+    over, pieces = frozenset(orbit), []
+    for equation in filter(None, equations):
+        bases = [base for base, _ in factors(essential(equation, jet))[1]]
+        inner = [base for base in bases if base.symbols.isdisjoint(over)]
+        top = max((i.order for base in bases for i in jet.indices(base)), default=0)
+        if any(index.order == top for base in inner for index in jet.indices(base)):
+            pieces.append(prod(inner, start=ONE))
+        else:
+            pieces += [row[0] for row in split({0: prod(bases, start=ONE)}, over).values()]
+    unknowns = frozenset(x for piece in pieces for x in piece.symbols if jet.index(x))
+    # Leave out the pieces that are combinations of shorter ones.
+    space = Echelon[Any]()
+    pieces.sort(key=lambda piece: piece.size)
+    ring_rows = split(dict(enumerate(pieces)), unknowns) if pieces else {}
+    rows = [{m: row[n] for m, row in ring_rows.items() if n in row} for n in range(len(pieces))]
+    kept = [piece for piece, row in zip(pieces, rows, strict=True) if space.add(row) is not None]
+    return [essential(piece, jet) if jet.indices(piece) else ONE for piece in kept]
+
+
+def _time_along(
+    field: Mapping[sp.Symbol, Scalar], invariants: list[Scalar], variables: Sequence[sp.Symbol]
+) -> Scalar:
+    """A function s with v(s) = 1: the integral of dx/v(x) on the level sets of the invariants."""
+    (x,) = complement(invariants, variables)
+    labels = {sp.Dummy(f"z{n}"): f for n, f in enumerate(invariants)}
+    old = inverse(labels, [y for y in variables if y != x])
+    time = substitute(antiderivative(substitute(1 / field[x], old), x), labels)
+    if along(field)(time) != 1:
+        raise Unable("no closed form was found for the canonical coordinates")
+    return time
+
+
+def lower_order(system: System, field: Any) -> Reduction:
+    """Ordinary differential equations of one order less, by a point symmetry.
+
+    In canonical coordinates the field is ∂s, so s occurs only through p = ds/dr, which becomes the
+    unknown. A solution p(r) gives one of the original system by the quadrature s = ∫ p dr, and the
+    `ansatz` gives the old variables in terms of r and s.
+    """
+    require(system, System, "lower_order")
+    if len(system.independent) != 1:
+        raise CartanError(
+            "the order is lowered for ordinary equations; similarity_reduction is for partial ones"
+        )
+    components, variables = _point_symmetry(system, field), system.independent + system.dependent
+    invariants = joint_invariants([components], variables)
+    time = _time_along(components, invariants, variables)
+    taken = _taken(system, [components])
+    (r,), (s,), (p,) = (_names(stem, 1, taken) for stem in ("rzq", "svq", "pwq"))
+    others = _names("wvq", len(invariants) - 1, taken)
+    canonical = dict(zip([r, *others, s], [*invariants, time], strict=True))
+    old = inverse(canonical, variables)
+    straight, jet = Jet([r], [*others, s]), Jet([r], [*others, p])
+    equations = _free_of(transformed(system, old, straight.totals), [s], straight)
+    last = len(others)
+    shift = {
+        straight.variable(index): symbol(jet.variable(Index(last, (index.order - 1,))))
+        for equation in equations
+        for index in straight.indices(equation)
+        if index.unknown == last
+    }
+    total = system.jet.totals[0]
+    new = {**canonical, p: total(time) / total(invariants[0])}
+    reduced = _reduced(jet, [substitute(equation, shift) for equation in equations])
+    return Reduction(_assignment(new), _assignment(old), *reduced, ())

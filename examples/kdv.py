@@ -1,0 +1,29 @@
+"""The Korteweg-de Vries equation u_t + u_xxx + 12 u u_x = 0, from three 2-forms to its reductions.
+
+The forms are those of Wahlquist and Estabrook, with z = u_x and p = u_xx.
+"""
+
+import cartan as ct
+
+M = ct.Chart("x t u z p")
+x, t, u, z, p = M.coordinates
+dx, dt, du, dz, dp = M.differentials
+
+a1 = du * dt - z * dx * dt
+a2 = dz * dt - p * dx * dt
+a3 = dx * du + dp * dt + 12 * u * z * dx * dt
+ideal = ct.Ideal([a1, a2, a3], independent=[x, t])
+print("The ideal is closed:", ideal.is_closed, end="\n\n")
+
+print("Its isovectors:", ct.isovectors(ideal), sep="\n", end="\n\n")
+
+# A closed form in the ideal is a conservation law: its primitive is closed on solutions.
+print("A conserved 1-form:", ct.homotopy(-(12 * u * a1 + a3)), end="\n\n")
+
+kdv = ct.System("u_t + u_xxx + 12 u u_x = 0")
+algebra = ct.LieAlgebra(ct.symmetries(kdv).generators)
+print("The point symmetries:", algebra, algebra.table(), sep="\n", end="\n\n")
+
+print("One reduction for each class of subalgebras:")
+for entry in ct.optimal_system(algebra):
+    print(f"\n{entry}", ct.similarity_reduction(kdv, entry.generator, solve=False), sep="\n")
