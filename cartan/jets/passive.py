@@ -37,7 +37,7 @@ class PassiveSystem:
     """A passive system in Riquier's sense, for the generic component of some equations.
 
     The derivatives of the leaders are principal, the others parametric. Every consequence of the
-    equations reduces to zero. `divisors` are the coefficients of the leaders, and `discarded` the
+    equations reduces to zero. `divisors` are the denominators and the leaders' coefficients, and `discarded` the
     factors of an equation that were taken to be nonzero.
     """
 
@@ -48,6 +48,7 @@ class PassiveSystem:
         self.discarded: list[Scalar] = []
         self._values: dict[Index, Scalar] = {}
         self._waiting = [equation for equation in equations if equation]
+        self.divisors += [equation.denominator for equation in self._waiting]
         self._pairs: list[tuple[Index, Index]] = []
         self._restart()
         self._complete()
@@ -161,8 +162,11 @@ class PassiveSystem:
                 f"the equation {_shown(equation)} = 0 factors, into "
                 f"{' and '.join(map(_shown, main))}; give one factor at a time"
             )
-        for base in rest:
-            (self.discarded if self.jet.indices(base) else self.divisors).append(write_roots(base))
+        for base in map(write_roots, rest):
+            if not self.jet.indices(base):
+                self.divisors.append(base)
+            elif all((known / base).den is not None for known in self.divisors + self.discarded):
+                self.discarded.append(base)
         return main[0]
 
     def _inconsistency(self, equation: Scalar) -> CartanError:

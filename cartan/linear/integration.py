@@ -196,12 +196,13 @@ def _ordinary_equation(
     """Differentiate an unknown by one variable until its derivatives become dependent.
 
     Each order yields None, and the last one L and the sources in L(unknown) = sources. The sources
-    are terms whose unknowns do not depend on that variable.
+    are terms whose unknowns depend only on its other arguments.
     """
     space = basis.space
+    rest = space.arguments[unknown] & ~(1 << i)
 
     def moves(term: Term) -> bool:
-        return term >= 0 and bool(space.arguments[space.unknown(term)] >> i & 1)
+        return term >= 0 and bool(space.arguments[space.unknown(term)] & ~rest)
 
     def choose(row: Mapping[Term, Scalar]) -> Term | None:
         moving = {term: value for term, value in row.items() if moves(term)}

@@ -99,7 +99,7 @@ def system_problem(system: System, order: int = 0, contact: bool = False) -> Fie
         (variables,) * len(directions),
         conditions,
         is_free,
-        (*passive.divisors, *(scalar.denominator for scalar in system.scalars)),
+        tuple(passive.divisors),
         names_in([*system.scalars, *map(symbol, variables)]),
     )
     names = _numbered("xi", len(moved)) + _numbered("Q" if order else "eta", len(unknowns))

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from math import prod
 from typing import Any
 
 import sympy as sp
@@ -14,11 +13,9 @@ from cartan.errors import CartanError, Unable
 from cartan.forms import VectorField
 from cartan.forms.calculus import require
 from cartan.jets import System
-from cartan.jets.change import essential, inverse, transformed
+from cartan.jets.change import inverse, transformed
 from cartan.jets.jet import Index, Jet
-from cartan.jets.system import system_of
 from cartan.linear.curves import independent_functions
-from cartan.linear.echelon import Echelon
 from cartan.linear.families import fresh_names
 from cartan.linear.quadrature import antiderivative, looks_negative
 from cartan.linear.results import Assignment
@@ -26,19 +23,17 @@ from cartan.linear.system import names_in
 from cartan.notation.printing import Displayed, lines, words, written
 from cartan.scalars import (
     ONE,
-    ZERO,
     Scalar,
     along,
     arbitrary,
     diff,
-    factors,
     partial,
-    split,
     substitute,
     symbol,
     to_sympy,
 )
 from cartan.symmetry.checking import components_on, residuals
+from cartan.symmetry.cross_section import on_cross_section
 from cartan.symmetry.explicit import explicit_solutions
 from cartan.symmetry.invariants import complement, joint_invariants
 
@@ -126,7 +121,8 @@ def similarity_reduction(system: System, fields: Any, *, solve: bool = True) -> 
     new = dict(zip(jet.independent + jet.dependent, bases + heights, strict=True))
     orbit = complement(found, order)
     old = {**{s: symbol(s) for s in orbit}, **inverse(new, [x for x in order if x not in orbit])}
-    equations = _free_of(transformed(system, old, [*jet.totals, *map(partial, orbit)]), orbit, jet)
+    pulled = transformed(system, old, [*jet.totals, *map(partial, orbit)])
+    equations, reduced = on_cross_section(pulled, orbit, jet)
 
     def in_old_variables(section: Sequence[Scalar]) -> list[Scalar] | None:
         inner = {z: new[z] for z in jet.independent}
@@ -145,7 +141,11 @@ def similarity_reduction(system: System, fields: Any, *, solve: bool = True) -> 
     explicit = None if not shapes else in_old_variables(list(shapes.values()))
     ansatz = dict(zip(us, explicit or [old[u] for u in us], strict=True))
     return Reduction(
-        _assignment(new), _assignment(ansatz), *_reduced(jet, equations), tuple(solutions)
+        _assignment(new),
+        _assignment(ansatz),
+        tuple(map(to_sympy, equations)),
+        reduced,
+        tuple(solutions),
     )
 
 
@@ -157,35 +157,6 @@ def _rising(invariant: Scalar, variables: Sequence[sp.Symbol]) -> Scalar:
 
 def _assignment(values: Mapping[Any, Scalar]) -> Assignment:
     return Assignment({x: to_sympy(value) for x, value in values.items()})
-
-
-def _reduced(jet: Jet, equations: list[Scalar]) -> tuple[tuple[sp.Expr, ...], System | None]:
-    system = None
-    if any(index.order for equation in equations for index in jet.indices(equation)):
-        with suppress(CartanError):
-            system = system_of(jet, [(equation, ZERO) for equation in equations])
-    return tuple(map(to_sympy, equations)), system
-
-
-def _free_of(equations: Sequence[Scalar], orbit: Sequence[sp.Symbol], jet: Jet) -> list[Scalar]:
-    """Equivalent equations without the variables along the orbits, which symmetry guarantees."""
-    over, pieces = frozenset(orbit), []
-    for equation in filter(None, equations):
-        bases = [base for base, _ in factors(essential(equation, jet))[1]]
-        inner = [base for base in bases if base.symbols.isdisjoint(over)]
-        top = max((i.order for base in bases for i in jet.indices(base)), default=0)
-        if any(index.order == top for base in inner for index in jet.indices(base)):
-            pieces.append(prod(inner, start=ONE))
-        else:
-            pieces += [row[0] for row in split({0: prod(bases, start=ONE)}, over).values()]
-    unknowns = frozenset(x for piece in pieces for x in piece.symbols if jet.index(x))
-    # Leave out the pieces that are combinations of shorter ones.
-    space = Echelon[Any]()
-    pieces.sort(key=lambda piece: piece.size)
-    ring_rows = split(dict(enumerate(pieces)), unknowns) if pieces else {}
-    rows = [{m: row[n] for m, row in ring_rows.items() if n in row} for n in range(len(pieces))]
-    kept = [piece for piece, row in zip(pieces, rows, strict=True) if space.add(row) is not None]
-    return [essential(piece, jet) if jet.indices(piece) else ONE for piece in kept]
 
 
 def _time_along(
@@ -222,15 +193,17 @@ def lower_order(system: System, field: Any) -> Reduction:
     canonical = dict(zip([r, *others, s], [*invariants, time], strict=True))
     old = inverse(canonical, variables)
     straight, jet = Jet([r], [*others, s]), Jet([r], [*others, p])
-    equations = _free_of(transformed(system, old, straight.totals), [s], straight)
+    equations = transformed(system, old, straight.totals)
     last = len(others)
     shift = {
         straight.variable(index): symbol(jet.variable(Index(last, (index.order - 1,))))
         for equation in equations
         for index in straight.indices(equation)
-        if index.unknown == last
+        if index.unknown == last and index.order
     }
     total = system.jet.totals[0]
     new = {**canonical, p: total(time) / total(invariants[0])}
-    reduced = _reduced(jet, [substitute(equation, shift) for equation in equations])
-    return Reduction(_assignment(new), _assignment(old), *reduced, ())
+    equations, reduced = on_cross_section([substitute(e, shift) for e in equations], [s], jet)
+    return Reduction(
+        _assignment(new), _assignment(old), tuple(map(to_sympy, equations)), reduced, ()
+    )
