@@ -1,7 +1,7 @@
 """The wedge product against dgcv, and the cost of importing cartan against that of SymPy."""
 
-import inspect
 import random
+import sys
 from itertools import combinations, combinations_with_replacement
 
 from harness import header, measure, row
@@ -27,20 +27,12 @@ def cartan_wedge():
     return lambda: (w * w).degree
 
 
-def dgcv_names():
-    """dgcv puts the objects that it makes among the globals of the outermost frame."""
-    frame = inspect.currentframe()
-    while frame.f_back:
-        frame = frame.f_back
-    return frame.f_globals
-
-
 def dgcv_wedge(expand):
     import dgcv
     import sympy as sp
 
     dgcv.createVariables("x", DIMENSION)
-    names = dgcv_names()
+    names = vars(sys.modules["__main__"])  # where dgcv puts what it makes
     xs, dxs = ([names[f"{stem}{i}"] for i in range(1, DIMENSION + 1)] for stem in ("x", "d_x"))
     w = dense_two_form(xs, dxs)
 

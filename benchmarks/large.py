@@ -15,7 +15,10 @@ def along(vector, f):
 
 def fluid(viscous):
     friction = "nu ({0}_xx + {0}_yy + {0}_zz)" if viscous else "0"
-    momentum = [f"{v}_t + {along(VELOCITY, v)} + p_{x} = {friction.format(v)}" for v, x in zip(VELOCITY, AXES, strict=True)]
+    momentum = [
+        f"{v}_t + {along(VELOCITY, v)} + p_{x} = {friction.format(v)}"
+        for v, x in zip(VELOCITY, AXES, strict=True)
+    ]
     return [*momentum, "u_x + v_y + w_z = 0"]
 
 
@@ -66,7 +69,10 @@ def einstein(dimension):
     pairs = list(combinations_with_replacement(n, 2))
     jet = Jet(list("txyz"[:dimension]), [f"g{i}{j}" for i, j in pairs])
     ring = common_ring(symbol(jet.variable(index)) for index in jet.up_to(2))
-    g = [[symbol(jet.dependent[pairs.index((min(i, j), max(i, j)))]).lift(ring) for j in n] for i in n]
+    g = [
+        [symbol(jet.dependent[pairs.index((min(i, j), max(i, j)))]).lift(ring) for j in n]
+        for i in n
+    ]
     inverse, D = determinant_and_inverse(g)[1], jet.totals
 
     def christoffel(k, i, j):
@@ -110,4 +116,7 @@ if __name__ == "__main__":
             print(f"| {name} | {found} | | | |", flush=True)
         else:
             ratio = found.seconds / baseline.seconds
-            print(f"| {name} | {shown(found)} | {ratio:.0f} | {found.megabytes:.0f} MB | {found.value} |", flush=True)
+            print(
+                f"| {name} | {shown(found)} | {ratio:.0f} | {found.megabytes:.0f} MB | {found.value} |",
+                flush=True,
+            )

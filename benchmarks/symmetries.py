@@ -52,7 +52,10 @@ def for_delierium(text):
         name, _, by = symbol.name.partition("_")
         return us[name].diff(*sp.symbols(list(by))) if name in us and by else us.get(name, symbol)
 
-    equations = [e.subs({x: applied(x) for x in e.free_symbols}, simultaneous=True).doit() for e in system.equations]
+    equations = [
+        e.subs({x: applied(x) for x in e.free_symbols}, simultaneous=True).doit()
+        for e in system.equations
+    ]
     return equations, list(us.values()), xs
 
 
@@ -71,7 +74,9 @@ def delierium_work(texts, question):
 
 
 def total(measurements):
-    return Measurement(sum(m.seconds for m in measurements), max(m.megabytes for m in measurements), None)
+    return Measurement(
+        sum(m.seconds for m in measurements), max(m.megabytes for m in measurements), None
+    )
 
 
 def generators(names):

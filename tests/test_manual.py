@@ -1,0 +1,48 @@
+"""The examples, and the code and commands in the README and the manual."""
+
+import doctest
+import re
+import runpy
+import shlex
+
+import pytest
+from support import ROOT
+from typer.testing import CliRunner
+
+import cartan as ct
+from cartan.cli.main import app
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+TEXTS = {page.name: page.read_text(encoding="utf-8") for page in PAGES}
+COMMANDS = re.findall(r"(?ms)^\$ cartan (.*?)\n(.*?)(?=^\$ |^```)", "\n".join(TEXTS.values()))
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if ">>>" in TEXTS[p.name]], ids=lambda p: p.name)
+def test_python(page):
+    assert doctest.testfile(str(page), module_relative=False, encoding="utf-8").failed == 0
+
+
+@pytest.mark.parametrize(("command", "output"), COMMANDS, ids=[c for c, _ in COMMANDS])
+def test_commands(command, output):
+    assert CliRunner().invoke(app, shlex.split(command)).stdout == output
+
+
+def test_the_readme_shows_the_real_output():
+    shown = re.search(r"(?s)```text\n(.*?)```", TEXTS["README.md"])[1]
+    assert CliRunner().invoke(app, ["symmetries", "u_t = u_xx"]).stdout.endswith(shown)
+
+
+def test_every_public_name_is_in_the_manual():
+    manual = "\n".join(TEXTS.values())
+    assert [
+        name
+        for name in ct.__all__
+        if not re.search(rf"[`.]{name}\b", manual) or not getattr(ct, name)
+    ] == []
+
+
+@pytest.mark.parametrize("script", sorted((ROOT / "examples").glob("*.py")), ids=lambda p: p.name)
+def test_examples(script, capsys):
+    runpy.run_path(str(script))
+    output = capsys.readouterr().out
+    assert output and "INCOMPLETE" not in output
