@@ -10,8 +10,10 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
+from inspect import CO_GENERATOR
 from math import inf
 from time import monotonic
+from types import FrameType
 from typing import Any, TypeVar
 
 from cartan.errors import CartanError
@@ -73,9 +75,11 @@ def attempt(call: Callable[[], Result], budget: int = 1_500_000) -> Result | Non
     Counting calls, not seconds, keeps the answer the same on a slow machine.
     """
 
-    def count(*_: Any) -> None:
+    def count(frame: FrameType, *_: Any) -> None:
         nonlocal budget
         budget -= 1
+        if frame.f_code.co_flags & CO_GENERATOR or frame.f_code.co_name in ("__del__", "remove"):
+            return  # Python would print an exception from a finalizer, and carry on
         if budget < 0:
             raise _OverBudget
         if not budget % 4096:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from functools import reduce
 from operator import mul
 from typing import Any, overload
@@ -17,6 +18,15 @@ def require(value: Any, kind: type, name: str) -> None:
     if not isinstance(value, kind):
         hint = "; a function needs its chart, as in chart.d(f) or chart.form(f)" * (kind is Form)
         raise CartanError(f"{name} needs a {kind.__name__}, not {type(value).__name__}{hint}")
+
+
+def listed(values: Any, what: str, single: Any = ()) -> list[Any]:
+    """An argument as a list; a value of the type `single` stands for a list of one."""
+    if isinstance(values, single):
+        return [values]
+    if not isinstance(values, Iterable) or isinstance(values, str):
+        raise CartanError(f"expected a list of {what}, not {type(values).__name__}")
+    return list(values)
 
 
 def wedge(*factors: Any) -> Form:

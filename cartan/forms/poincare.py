@@ -28,6 +28,7 @@ def homotopy(form: Form, center: Mapping[Any, Any] | None = None) -> Form:
     if not form.degree or not form:
         return Form(form.chart, max(form.degree - 1, 0), {})
     chart = form.chart
+    require(center or {}, Mapping, "the center")
     origin = {chart.place(x): chart.scalar(value) for x, value in (center or {}).items()}
     if any(chart.gradient(value) for value in origin.values()):
         raise CartanError("the center is a point: its coordinates are constants")

@@ -35,6 +35,8 @@ class FrobeniusTest(Displayed):
         return self.integrable
 
     def _written(self, as_latex: bool) -> str:
+        if any(c.is_number for c in self.conditions):
+            return words("Not integrable.", as_latex)
         verdict = "Completely integrable." if self else "Integrable only where"
         conditions = (f"{written(c, as_latex)} = 0" for c in self.conditions)
         return lines([words(verdict, as_latex), *conditions], as_latex)

@@ -11,6 +11,7 @@ import sympy as sp
 
 from cartan.errors import CartanError
 from cartan.forms import Chart, Form, d
+from cartan.forms.calculus import listed
 from cartan.forms.form import Monomial, wedge_terms
 from cartan.forms.reading import read_all
 from cartan.ideals.locus import Locus
@@ -39,7 +40,7 @@ class Ideal(Displayed):
         if isinstance(generators, str):
             closed = ideal_of(read_problem(generators))
             generators, independent, chart = closed.generators, closed.independent, closed.chart
-        generators = [generators] if isinstance(generators, Form) else list(generators)
+        generators = listed(generators, "forms", Form)
         chart = chart or next((g.chart for g in generators if isinstance(g, Form)), None)
         if chart is None:
             raise CartanError("an ideal needs a form among its generators, or chart=")

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from functools import partial
+from itertools import islice
 from math import prod
 from typing import Any
 
@@ -24,9 +26,10 @@ from cartan.scalars import (
     Scalar,
     diff,
     factors,
-    solve_system,
+    solutions_of,
     substitute,
     symbol,
+    vanishes,
 )
 
 
@@ -92,7 +95,16 @@ def inverse(
 ) -> dict[sp.Symbol, Scalar]:
     """The unknowns in terms of new variables, each of which has a value in the unknowns."""
     labels = {y: sp.Dummy(y.name) for y in values}  # a new variable may have an old one's name
-    found = solve_system([value - symbol(labels[y]) for y, value in values.items()], unknowns)
+    back = {labels[y]: value for y, value in values.items()}
+
+    def is_inverse(found: Mapping[sp.Symbol, Scalar]) -> bool:
+        with suppress(CartanError):
+            return all(vanishes(substitute(found[x], back) - symbol(x)) for x in unknowns)
+        return False
+
+    # Of the branches that the map takes to the identity, one must also take the map to it.
+    branches = solutions_of([value - symbol(label) for label, value in back.items()], unknowns)
+    found = next(filter(is_inverse, islice(branches, 16)), None) if unknowns else {}
     if found is None:
         raise Unable("the change of variables cannot be inverted in closed form")
     names = {label: symbol(y) for y, label in labels.items()}

@@ -37,7 +37,8 @@ class PassiveSystem:
     """A passive system in Riquier's sense, for the generic component of some equations.
 
     The derivatives of the leaders are principal, the others parametric. Every consequence of the
-    equations reduces to zero. `divisors` are the denominators and the leaders' coefficients, and `discarded` the
+    equations reduces to zero. `divisors` are the denominators and the leaders' coefficients, and
+    `discarded` the
     factors of an equation that were taken to be nonzero.
     """
 
@@ -173,7 +174,9 @@ class PassiveSystem:
         shown = ONE if equation.rational else equation
         message = f"the system is inconsistent: it implies {_shown(shown)} = 0"
         if equation.symbols and equation.symbols.isdisjoint(self.jet.independent):
-            message += ", which fails for generic parameters"
+            message += (
+                ", which fails for generic parameters; declare any unknown among them as dependent"
+            )
         nonzero = {base: None for s in self.divisors + self.discarded for base, _ in factors(s)[1]}
         if assumed := [
             _shown(base) for base in nonzero if not base.symbols <= set(self.jet.independent)

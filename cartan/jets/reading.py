@@ -39,9 +39,21 @@ def equations_of(problem: Problem, jet: Jet) -> list[Sides]:
     for relation in problem.relations:
         sides = [meaning(side) for side in relation.children[::2]]
         with meaning.at(relation):
+            check_not_complex(sides, jet)
             left, right, *_ = (*(scalar_on(jet, side) for side in sides), ZERO)
         found.append((left, right))
     return found
+
+
+def check_not_complex(sides: Sequence[sp.Expr], jet: Jet) -> None:
+    """Refuse the modulus of a complex unknown, which is no function of that unknown alone."""
+    if any(side.has(sp.I, sp.Symbol("i")) for side in sides):
+        for modulus in sp.Tuple(*sides).atoms(sp.Abs):
+            if jet.indices(scalar_on(jet, modulus.args[0])):
+                raise CartanError(
+                    "the modulus of a complex unknown needs its real and imaginary parts as "
+                    "unknowns; write the two real equations"
+                )
 
 
 def scalar_on(jet: Jet, value: Any, parameters: Iterable[sp.Symbol] = ()) -> Scalar:

@@ -17,7 +17,14 @@ from cartan.jets.contact import contact_ideal
 from cartan.jets.jet import Jet
 from cartan.jets.passive import PassiveSystem
 from cartan.jets.ranking import choose_ranking, evolution_ranking
-from cartan.jets.reading import Sides, equations_of, infer_jet, scalar_on, sympy_sides
+from cartan.jets.reading import (
+    Sides,
+    check_not_complex,
+    equations_of,
+    infer_jet,
+    scalar_on,
+    sympy_sides,
+)
 from cartan.notation.printing import Displayed, lines, written
 from cartan.notation.problem import Problem, read_problem
 from cartan.notation.scope import Scope
@@ -56,6 +63,8 @@ class System(Displayed):
         else:
             sides = [sympy_sides(equation) for equation in listed]
             jet = infer_jet(sides, independent, dependent)
+            for pair in sides:
+                check_not_complex(pair, jet)
             self._set(jet, [(scalar_on(jet, a), scalar_on(jet, b)) for a, b in sides])
 
     def _set(self, jet: Jet, sides: Sequence[Sides]) -> None:

@@ -12,7 +12,17 @@ import sympy as sp
 from cartan.linear.assumptions import Assumptions
 from cartan.linear.echelon import Echelon, null_space, transposed
 from cartan.linear.rows import add_multiple
-from cartan.scalars import ONE, ZERO, Scalar, common_ring, content, primitive, split
+from cartan.scalars import (
+    ONE,
+    ZERO,
+    Scalar,
+    common_denominator,
+    common_ring,
+    content,
+    factors,
+    primitive,
+    split,
+)
 
 Vector = Mapping[Any, Scalar]
 
@@ -65,10 +75,14 @@ def canonical_basis(
     over = frozenset(over)
     rows: list[dict[Any, Scalar]] = [{(1, n): ONE} for n in range(len(vectors))]
     for place, entries in transposed(vectors).items():
-        for monomial, part in split({n: v.trimmed() for n, v in entries.items()}, over).items():
+        entries = {n: value.trimmed() for n, value in entries.items()}
+        # Clearing a constant denominator must not change the scale of this component.
+        poles = factors(common_denominator(entries.values()))[1]
+        constant = prod((p**-k for p, k in poles if p.symbols.isdisjoint(over)), start=ONE)
+        for monomial, part in split(entries, over).items():
             column = (0, place, -sum(monomial), tuple(-k for k in monomial))
             for n, value in part.items():
-                rows[n][column] = value
+                rows[n][column] = value * constant
     space = Echelon[Any](choose=lambda row: key if (key := min(row))[0] == 0 else None)
     space.extend(rows)
     found = []

@@ -22,7 +22,14 @@ from cartan.scalars import (
     verdict,
 )
 
-_NEVER_ZERO = (Kind.EXP, Kind.RADICAL, Kind.COSH)
+_POWERS = (Kind.EXP, Kind.RADICAL, Kind.COSH, Kind.ABS, Kind.INTEGRAL)
+
+
+def _bases(g: Generator) -> list[Scalar]:
+    """What must vanish for a power, an exponential or an integral to do so."""
+    if g.kind in (Kind.EXP, Kind.COSH):
+        return [h.args[0] for h in g.args[0].generators if h.kind is Kind.LOG]
+    return [g.args[0]]
 
 
 class Assumptions:
@@ -72,8 +79,15 @@ class Assumptions:
     def _essence(self, factor: Scalar) -> list[Scalar]:
         """Short expressions, one of which vanishes identically if the factor does."""
         special = [g for g in factor.generators if self.is_special(g)]
-        if not special or (len(factor.num) == 1 and special[0].kind in _NEVER_ZERO):
+        if not special:
             return []
+        if len(factor.num) == 1 and special[0].kind in _POWERS:
+            return [
+                e
+                for base in _bases(special[0])
+                for f, _ in factors(base)[1]
+                for e in self._essence(f)
+            ]
         present = sorted(factor.symbols & self.variables, key=sp.default_sort_key)
         if not present or any(g.kind is Kind.ARBITRARY for g in generators_within([factor])):
             return [factor]

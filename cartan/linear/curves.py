@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from itertools import combinations
 from math import prod
@@ -14,22 +14,24 @@ from cartan.errors import CartanError
 from cartan.linear.ansatz import combination, monomials, relations
 from cartan.linear.assumptions import Assumptions
 from cartan.linear.echelon import Echelon, determinant_and_inverse, dot
-from cartan.linear.ode import fundamental_matrix
-from cartan.linear.quadrature import antiderivative
+from cartan.linear.matrix_ode import fundamental_matrix
+from cartan.linear.quadrature import antiderivative, looks_negative
 from cartan.scalars import (
     ONE,
     ZERO,
     Kind,
     Scalar,
     along,
+    candidates_for,
     content,
     diff,
     exp,
     factors,
-    solve_system,
+    solutions_of,
     substitute,
     symbol,
     terms,
+    vanishes,
 )
 
 Field = Mapping[sp.Symbol, Scalar]
@@ -80,9 +82,26 @@ class Curves:
             self.integrals.update(
                 {x: substitute(f, known) for x, f in zip(block, integrals, strict=True)}
             )
-        values = solve_system([f - c for f, c in zip(integrals, levels, strict=True)], block)
+        equations = [f - c for f, c in zip(integrals, levels, strict=True)]
+        if self._initial and len(block) == 1:
+            candidates: Iterable[Field] = (
+                {block[0]: v} for v in candidates_for(equations[0], block[0])
+            )
+        else:
+            candidates = solutions_of(equations, block)
+        values = next((found for found in candidates if self._starts_right(found, rates)), None)
         self.values.update(values or {})
         return values is not None or not self._initial
+
+    def _starts_right(self, values: Field, rates: Field) -> bool:
+        """Whether the values solve their equations on the branch through the initial point."""
+        with suppress(CartanError):
+            return not self._initial or all(
+                diff(value, self._s) == substitute(rates[x], values)
+                and vanishes(substitute(value, {self._s: ZERO}) - symbol(self.labels[x]))
+                for x, value in values.items()
+            )
+        return False
 
 
 def _closed_blocks(rates: Field, unsolved: set[sp.Symbol]) -> list[list[sp.Symbol]]:
@@ -119,7 +138,9 @@ def _of_one_equation(rate: Scalar, x: sp.Symbol, s: sp.Symbol) -> list[Scalar] |
     growth = diff(rate, s) / rate
     if x not in growth.symbols:
         in_s = exp(antiderivative(growth, s))
-        return [_without_logarithms(antiderivative(in_s / rate, x) - antiderivative(in_s, s))]
+        integral = antiderivative(in_s / rate, x) - antiderivative(in_s, s)
+        integral = -integral if integral.den is None and looks_negative(integral) else integral
+        return [_without_logarithms(integral)]
     slope = diff(rate / y, x)  # for a y + b y^m this is (m - 1) b y^(m - 2)
     m = y * diff(slope, x) / slope + 2
     if m.symbols.isdisjoint((x, s)) and m != 1:
@@ -145,16 +166,19 @@ def _without_logarithms(integral: Scalar) -> Scalar:
     return integral
 
 
-def first_integrals(field: Field, variables: Sequence[sp.Symbol]) -> list[Scalar] | None:
+def first_integrals(
+    field: Field, variables: Sequence[sp.Symbol], late: Collection[sp.Symbol] = ()
+) -> list[Scalar] | None:
     """As many independent invariants of a nonzero field as there are, or None.
 
-    Each moving variable is tried as the parameter of the curves, in the order given.
+    Each moving variable is tried as the parameter of the curves, in the order given, but those in
+    `late` last of all: so they enter as few invariants as possible.
     """
     moving = [x for x in variables if field.get(x)]
     derivative = along(field)
     fixed = [symbol(x) for x in variables if x not in moving]
     pool: list[Scalar] = []
-    for candidates in _candidates(field, moving, derivative):
+    for candidates in _candidates(field, moving, late):
         checked = [_tidy(f, moving) for f in candidates if not derivative(f)]
         for tried in (checked, pool + checked):
             found = independent_functions(tried, moving)
@@ -165,8 +189,10 @@ def first_integrals(field: Field, variables: Sequence[sp.Symbol]) -> list[Scalar
 
 
 def _candidates(
-    field: Field, moving: list[sp.Symbol], derivative: Callable[[Scalar], Scalar]
+    field: Field, moving: list[sp.Symbol], late: Collection[sp.Symbol]
 ) -> Iterator[list[Scalar]]:
+    derivative = along(field)
+
     def by_curves(s: sp.Symbol) -> list[Scalar]:
         curves = Curves({x: field[x] / field[s] for x in moving if x != s}, s).advance()
         return [curves.integrals[x] for x in moving if x in curves.integrals]
@@ -174,10 +200,11 @@ def _candidates(
     def is_alone(s: sp.Symbol) -> bool:
         return field[s].symbols.intersection(moving) <= {s}
 
-    yield from (by_curves(s) for s in moving if is_alone(s))
+    yield from (by_curves(s) for s in moving if is_alone(s) and s not in late)
     ansatz = monomials(list(map(symbol, moving)), 2)[1:]
     yield [combination(r, ansatz) for r in relations([{0: derivative(m)} for m in ansatz], moving)]
-    yield from (by_curves(s) for s in moving if not is_alone(s))
+    yield from (by_curves(s) for s in moving if not is_alone(s) and s not in late)
+    yield from (by_curves(s) for s in sorted(moving, key=lambda s: not is_alone(s)) if s in late)
     # Two variables that move among themselves have an integral of their own, as in a rotation.
     for pair in combinations(moving, 2):
         if len(moving) > 2 and all(

@@ -7,6 +7,7 @@ from math import comb
 
 import sympy as sp
 
+from cartan.effort import checkpoint
 from cartan.linear.ansatz import express, monomials
 from cartan.linear.completion import Basis
 from cartan.linear.ode import fundamental_system
@@ -16,7 +17,7 @@ from cartan.linear.unknowns import Linear, Substitution, Term, Unknowns
 from cartan.scalars import ONE, ZERO, Scalar, factors, splitting, symbol, variable
 from cartan.scalars.generator import ANGULAR
 
-_LARGEST_ANSATZ = 1500
+_LARGEST_ANSATZ, _LONGEST_EQUATION = 1500, 400
 
 
 def euclid(basis: Basis) -> dict[int, Linear]:
@@ -41,7 +42,8 @@ def _divisions(space: Unknowns, row: Linear, i: int) -> dict[int, Linear]:
             if space.arguments[space.unknown(term)] >> i & 1:
                 tops[space.unknown(term)] = term
         hosts = [term for unknown, term in tops.items() if space.arguments[unknown] == mask]
-        if not hosts:
+        checkpoint()
+        if not hosts or sum(value.size for value in row.values()) > _LONGEST_EQUATION:
             return {}
         low = min(hosts, key=lambda term: (space.order(term), row[term].size))
         if not space.order(low):

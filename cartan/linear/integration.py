@@ -6,7 +6,7 @@ every moment the expressions, with the remaining equations, are the general solu
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator
 from itertools import product
 from math import prod
 
@@ -15,13 +15,11 @@ import sympy as sp
 from cartan.effort import checkpoint
 from cartan.linear.completion import Basis
 from cartan.linear.decoupling import absorb, euclid, remove_sources
-from cartan.linear.echelon import Echelon, cheapest
-from cartan.linear.ode import fundamental_system, particular_solutions, wronskian
-from cartan.linear.operators import Operator
-from cartan.linear.rows import add_term, solved
+from cartan.linear.ordinary import OrdinaryEquation
+from cartan.linear.rows import solved
 from cartan.linear.separation import Separator
 from cartan.linear.unknowns import Linear, Substitution, Term, Unknowns
-from cartan.scalars import ONE, ZERO, Scalar, factors, symbol
+from cartan.scalars import ONE, Kind, generators_within, symbol
 
 Change = dict[int, Linear]
 _MOST_DECOUPLINGS = 100
@@ -68,10 +66,12 @@ class GeneralSolution:
             checkpoint("integrating: {} equations left", len(basis.rules))
             if change := self._polynomials(basis):
                 self.change(change)
-            elif self.eliminate():
+            elif self.eliminate(self._is_simple):
                 pass
             elif change := self._ordinary(basis):
                 self.change(change)
+            elif self.eliminate():
+                pass
             elif decouplings < _MOST_DECOUPLINGS and (change := self._decoupling(basis)):
                 decouplings += 1
                 self._note_poles(change)
@@ -100,13 +100,10 @@ class GeneralSolution:
             }
         return change
 
-    def eliminate(self, exactly: bool = False) -> bool:
-        """Solve equations for unknowns that they hold undifferentiated, and nowhere else.
-
-        With `exactly`, only where the coefficient is a number and no `free` symbol is in the way.
-        """
+    def eliminate(self, allowed: Callable[[Linear, Term], bool] = lambda row, term: True) -> bool:
+        """Solve equations for unknowns that they hold undifferentiated, and nowhere else."""
         progress = False
-        while found := min(self._eliminable(exactly), default=None):
+        while found := min(self._eliminable(allowed), default=None):
             checkpoint()
             *_, n, term = found
             row = self.equations[n]
@@ -115,65 +112,72 @@ class GeneralSolution:
             progress = True
         return progress
 
-    def _eliminable(self, exactly: bool) -> Iterator[tuple[int, ...]]:
+    def _eliminable(self, allowed: Callable[[Linear, Term], bool]) -> Iterator[tuple[int, ...]]:
         space = self.space
-        variables = self.separator.assumptions.variables.difference(space.variables)
         for n, row in enumerate(self.equations):
-            bare = [t for t in row if not space.order(t) and not (exactly and row[t].size > 1)]
-            if not bare:
-                continue
-            derived = {space.unknown(term) for term in row if space.order(term)}
-            bare = [term for term in bare if space.unknown(term) not in derived]
-            if not bare or (exactly and any(v.symbols & variables for v in row.values())):
-                continue
-            mask = space.dependence(row)
-            for term in bare:
-                if not mask & ~space.arguments[space.unknown(term)]:
-                    yield row[term].size, len(row), -term, n, term
+            if bare := [term for term in row if not space.order(term)]:
+                derived = {space.unknown(term) for term in row if space.order(term)}
+                for term in bare:
+                    unknown = space.unknown(term)
+                    if (
+                        unknown not in derived
+                        and allowed(row, term)
+                        and not space.dependence(row) & ~space.arguments[unknown]
+                    ):
+                        yield row[term].size, len(row), -term, n, term
+
+    def is_harmless(self, row: Linear, term: Term) -> bool:
+        """Whether an elimination can precede the completion: no division, and no free symbols."""
+        free = self.separator.assumptions.variables.difference(self.space.variables)
+        return row[term].size == 1 and not any(value.symbols & free for value in row.values())
+
+    def _is_simple(self, row: Linear, term: Term) -> bool:
+        """Whether an elimination is better than solving an ODE first.
+
+        Eliminating a from f_t - f_xx = a would hide that f solves the heat equation, and dividing by
+        an arbitrary function would put it under every later integral.
+        """
+        directions = {i for other in row for i, k in enumerate(self.space.counts(other)) if k}
+        return len(directions) <= 1 and not any(g.args for g in row[term].generators)
 
     def _ordinary(self, basis: Basis) -> Change:
         """Solve the lowest ordinary differential equation that the system implies."""
         space = self.space
-        searches = {
-            (unknown, i): _ordinary_equation(basis, unknown, i)
+        searches = [
+            OrdinaryEquation(basis, unknown, i)
             for unknown in self.unknowns()
             for i in space.places(space.arguments[unknown])
             if (unknown, i) not in self._unsolved
-        }
+        ]
         while searches:
-            found = []
-            for key, search in list(searches.items()):
-                equation = next(search, False)
-                if equation is not None:
-                    del searches[key]
-                if isinstance(equation, tuple):
-                    operator, sources = equation
-                    size = sum(a.size for a in (*operator.coefficients, *sources.values()))
-                    found.append((bool(sources), size, key, operator, sources))
-            for _, _, (unknown, i), operator, sources in sorted(found, key=lambda f: f[:3]):
-                value = self._solution(unknown, i, operator, sources)
-                if value is not None:
-                    return {unknown: value}
-                self._unsolved.add((unknown, i))
+            searches = [search for search in searches if search.advance()]
+            for search in sorted((s for s in searches if s.operator), key=lambda s: s.difficulty):
+                if change := search.solved(self.unknowns(), self.separator.assumptions):
+                    change = self._companions(basis, search, change) | change
+                    self._note_poles(change)
+                    return change
+                self._unsolved.add((search.unknown, search.place))
+                searches.remove(search)
         return {}
 
-    def _solution(self, unknown: int, i: int, operator: Operator, sources: Linear) -> Linear | None:
-        space, x = self.space, operator.x
-        solutions = fundamental_system(operator)
-        if solutions is None:
-            return None
-        assumptions = self.separator.assumptions
-        if any(not a.symbols <= assumptions.variables for a in operator.coefficients):
-            for base, _ in factors(wronskian(solutions, x)[0])[1]:
-                if x not in base.symbols:
-                    assumptions.pivot(base)
-        rest = space.arguments[unknown] & ~(1 << i)
-        value = {space.new(rest): y for y in solutions}
-        parts = particular_solutions(solutions, list(sources.values()), x)
-        for term, part in zip(sources, parts, strict=True):
-            add_term(value, term, part)
-        self._note_poles({unknown: value})
-        return value
+    def _companions(self, basis: Basis, solved: OrdinaryEquation, change: Change) -> Change:
+        """Solve for the other unknowns in the same variable too, after a transcendental solution.
+
+        The next completion can then split over that variable, and need not divide by the kernels.
+        """
+        value, found = change[solved.unknown], Change()
+        if len(value) < 4 or not any(g.args for c in value.values() for g in c.generators):
+            return found
+        for other in self.unknowns():
+            if other not in change and self.space.arguments[other] >> solved.place & 1:
+                search = OrdinaryEquation(basis, other, solved.place)
+                while (possible := search.advance()) and not search.operator:
+                    pass
+                solution = search.solved([], self.separator.assumptions) if possible else {}
+                kernels = generators_within(c for row in solution.values() for c in row.values())
+                if all(g.kind is not Kind.INTEGRAL for g in kernels):
+                    found |= solution
+        return found
 
     def _decoupling(self, basis: Basis) -> Change:
         return euclid(basis) or absorb(basis) or remove_sources(basis)
@@ -188,44 +192,3 @@ def _degrees(bounds: list[int], corners: list[list[int]]) -> Iterator[tuple[int,
     for powers in product(*map(range, bounds)):
         if not any(all(map(int.__le__, corner, powers)) for corner in corners):
             yield powers
-
-
-def _ordinary_equation(
-    basis: Basis, unknown: int, i: int
-) -> Iterator[tuple[Operator, Linear] | None]:
-    """Differentiate an unknown by one variable until its derivatives become dependent.
-
-    Each order yields None, and the last one L and the sources in L(unknown) = sources. The sources
-    are terms whose unknowns depend only on its other arguments.
-    """
-    space = basis.space
-    rest = space.arguments[unknown] & ~(1 << i)
-
-    def moves(term: Term) -> bool:
-        return term >= 0 and bool(space.arguments[space.unknown(term)] & ~rest)
-
-    def choose(row: Mapping[Term, Scalar]) -> Term | None:
-        moving = {term: value for term, value in row.items() if moves(term)}
-        return cheapest(moving) if moving else None
-
-    highest = max(map(space.order, basis.rules)) + 2
-    derivatives = Echelon[Term](choose=choose)
-    derivative = basis.reduce({space.term(unknown): ONE})
-    order = 0
-    while all(space.order(term) <= highest for term in derivative):
-        row = derivatives.reduce({**derivative, -1 - order: -ONE})  # negative keys count orders
-        if derivatives.add(row) is None:
-            sources = {term: value for term, value in row.items() if term >= 0}
-            operator = Operator(
-                [-row.get(-1 - k, ZERO) for k in range(order + 1)], space.variables[i]
-            )
-            reach = space.dependence(sources) | space.mask(
-                frozenset().union(*(a.symbols for a in operator.coefficients))
-            )
-            if order and not reach & ~space.arguments[unknown]:
-                yield operator, sources
-            return
-        if order:
-            yield None
-        derivative = basis.reduce(space.diff(derivative, i))
-        order += 1

@@ -13,17 +13,17 @@ import sympy as sp
 from cartan.effort import attempt, checkpoint
 from cartan.errors import CartanError
 from cartan.linear.ansatz import combination, monomials, relations
-from cartan.linear.echelon import determinant_and_inverse, dot, matrix_product
+from cartan.linear.echelon import determinant_and_inverse
 from cartan.linear.hyperexponential import hyperexponential_solutions, is_rational
 from cartan.linear.operators import Operator
-from cartan.linear.quadrature import antiderivative, closed_antiderivative
+from cartan.linear.quadrature import antiderivative, closed_antiderivative, looks_negative
 from cartan.linear.roots import all_roots
-from cartan.linear.rows import add_multiple, mapped
 from cartan.scalars import (
     ONE,
     ZERO,
-    Kind,
     Scalar,
+    apply,
+    coefficients,
     common_denominator,
     common_ring,
     cos_sin,
@@ -31,13 +31,15 @@ from cartan.scalars import (
     exp,
     factors,
     from_sympy,
-    number,
     power,
-    substitute,
+    sqrt,
     symbol,
     to_sympy,
     variable,
 )
+
+# Beyond these numbers of terms a closed form is unlikely, and the search for one is long.
+_LONGEST_OPERATOR, _LONGEST_RADICAND = 3000, 12
 
 
 def fundamental_system(operator: Operator) -> list[Scalar] | None:
@@ -47,7 +49,8 @@ def fundamental_system(operator: Operator) -> list[Scalar] | None:
     x, n = operator.x, operator.order
     if not any(operator.coefficients[:-1]):
         return [symbol(x) ** k for k in range(n)]
-    for method in (_first_order, _transformed, _factored, _symmetric_square, _by_sympy):
+    methods = (_first_order, _transformed, _factored, _symmetric_square, _airy, _bessel)
+    for method in methods if operator.size <= _LONGEST_OPERATOR else methods[:1]:
         with suppress(CartanError):
             found = method(operator)
             if found and not any(map(operator, found)) and _are_independent(found, n, x):
@@ -59,7 +62,7 @@ def _are_independent(functions: list[Scalar], count: int, x: sp.Symbol) -> bool:
     return len(functions) == count and not relations([{0: y} for y in functions], [x])
 
 
-def _derivatives(solutions: list[Scalar], x: sp.Symbol) -> list[list[Scalar]]:
+def derivative_matrix(solutions: list[Scalar], x: sp.Symbol) -> list[list[Scalar]]:
     rows = [solutions]
     while len(rows) < len(solutions):
         rows.append([diff(y, x) for y in rows[-1]])
@@ -68,7 +71,7 @@ def _derivatives(solutions: list[Scalar], x: sp.Symbol) -> list[list[Scalar]]:
 
 def wronskian(solutions: list[Scalar], x: sp.Symbol) -> tuple[Scalar, list[list[Scalar]]]:
     """The Wronskian determinant, and the inverse of its matrix."""
-    return determinant_and_inverse(_derivatives(solutions, x))
+    return determinant_and_inverse(derivative_matrix(solutions, x))
 
 
 def particular_solutions(
@@ -91,12 +94,20 @@ def _first_order(operator: Operator) -> list[Scalar] | None:
 def _transformed(operator: Operator) -> list[Scalar] | None:
     """Constant coefficients, perhaps after y = g(x) z and t = t(x): Euler's equations and more."""
     x, n = operator.x, operator.order
-    for w in _rates(operator):
-        inner = operator.rescaled(w).monic()
-        u = ZERO if inner.is_constant else -inner.coefficients[-2] * w / n
-        if u:
-            inner = operator.gauged(u).rescaled(w).monic()
-        roots = all_roots(inner.coefficients) if inner.is_constant else None
+    for powers in _rates(operator):
+        growth = sum((diff(base, x) / base * m for base, m in powers), ZERO)
+
+        def constant(inner: Operator, growth: Scalar = growth) -> bool:
+            ratios = reversed(list(enumerate(inner.coefficients[:-1])))
+            return all(diff(r, x) == r * growth * (n - k) for k, r in ratios)
+
+        inner, u = operator.rescaled(growth), ZERO
+        if not constant(inner):
+            u = -inner.coefficients[-2] / n
+            if not constant(inner := operator.gauged(u).rescaled(growth)):
+                continue
+        w = prod((power(base, m) for base, m in powers), start=ONE)
+        roots = all_roots([(r * w ** (k - n)).trimmed() for k, r in enumerate(inner.coefficients)])
         t = None if roots is None else closed_antiderivative(w, x)
         if roots is not None and t is not None:
             gauge = exp(antiderivative(u, x))
@@ -109,15 +120,18 @@ def _transformed(operator: Operator) -> list[Scalar] | None:
     return None
 
 
-def _rates(operator: Operator) -> Iterator[Scalar]:
-    """The candidates for dt/dx: roots of the coefficients, which must become constants."""
-    yield ONE
+def _rates(operator: Operator) -> Iterator[list[tuple[Scalar, Scalar]]]:
+    """The candidates for dt/dx, as powers: roots of the coefficients, which must become constants."""
+    yield []
     x, n = operator.x, operator.order
     for form in (operator, operator.gauged(-operator.coefficients[-2] / n)):
         for k, a in enumerate(form.coefficients[:-1]):
             if a and x in a.symbols:
-                varying = [(base, m) for base, m in factors(a)[1] if x in base.symbols]
-                yield prod((power(base, ONE * m / (n - k)) for base, m in varying), start=ONE)
+                powers = [
+                    (base, ONE * m / (n - k)) for base, m in factors(a)[1] if x in base.symbols
+                ]
+                if all(base.size <= _LONGEST_RADICAND for base, _ in powers):
+                    yield powers
                 break
 
 
@@ -176,83 +190,37 @@ def _symmetric_square(operator: Operator) -> list[Scalar] | None:
     return [exp(antiderivative(u, x)) * pair[0] ** k * pair[1] ** (2 - k) for k in range(3)]
 
 
-def _by_sympy(operator: Operator) -> list[Scalar] | None:
-    """Airy's and Bessel's equations, by `dsolve`."""
+def _bessel(operator: Operator) -> list[Scalar] | None:
+    """Equations with the normal form z'' + q z = 0, where q is c x^(m-2) + d/x^2 or c e^(mx) + d."""
+    if operator.order != 2:
+        return None
+    x, t, u = operator.x, symbol(operator.x), -operator.coefficients[1] / 2
+    q = operator.gauged(u).coefficients[0]
+    for scale, weight in ((t, sqrt(t)), (ONE, ONE)):  # in log x, the first kind is the second
+        level = q * scale**2 - (ONE / 4 if scale is t else ZERO)
+        slope = diff(level, x) * scale
+        if not slope or x in (m := diff(slope, x) * scale / slope).symbols or not m:
+            continue
+        wave = slope / m
+        kinds = (sp.besseli, sp.besselk) if looks_negative(wave) else (sp.besselj, sp.bessely)
+        argument, index = sqrt(-wave if looks_negative(wave) else wave) * 2, sqrt(wave - level) * 2
+        m = -m if looks_negative(m) else m
+        gauge = exp(antiderivative(u, x)) * weight
+        return [gauge * apply(kind, (index / m, argument / m)) for kind in kinds]
+    return None
+
+
+def _airy(operator: Operator) -> list[Scalar] | None:
+    """Airy's equation, by `dsolve`."""
     x = operator.x
-    kinds = {g.kind for a in operator.coefficients for g in a.generators}
-    if (
-        operator.order != 2
-        or kinds - {Kind.SYMBOL}
-        or sum(a.size for a in operator.coefficients) > 20
-    ):
+    if operator.order != 2 or operator.coefficients[1]:
+        return None
+    if len(coefficients(operator.coefficients[0], x) or []) != 2:
         return None
     y = sp.Function("y", dummy=True)(x)
-    multiple = common_denominator(operator.coefficients)
-    parts = enumerate(operator.coefficients)
-    equation = sp.Add(*(to_sympy(a * multiple) * y.diff(x, k) for k, a in parts))
-    for hint in ("2nd_linear_airy", "2nd_linear_bessel"):
-        found = attempt(partial(sp.dsolve, equation, y, hint, simplify=False))
-        if found is not None:
-            constants = sorted(found.rhs.free_symbols - equation.free_symbols, key=str)
-            return [from_sympy(found.rhs.diff(c)) for c in constants]
-    return None
-
-
-def exponential(matrix: list[list[Scalar]], x: sp.Symbol) -> list[list[Scalar]] | None:
-    """exp(x A) for a constant matrix: a polynomial in A, by the equation of its minimal polynomial."""
-    n = len(matrix)
-    powers = [[[ONE if i == j else ZERO for j in range(n)] for i in range(n)]]
-    while not (found := relations([dict(enumerate(chain(*p))) for p in powers], [])):
-        powers.append(matrix_product(powers[-1], matrix))
-    solutions = fundamental_system(Operator([found[0].get(k, ZERO) for k in range(len(powers))], x))
-    if solutions is None:
+    equation = y.diff(x, 2) + to_sympy(operator.coefficients[0]) * y
+    found = attempt(partial(sp.dsolve, equation, y, "2nd_linear_airy", simplify=False))
+    if found is None:
         return None
-    at_zero = [[substitute(y, {x: ZERO}) for y in row] for row in _derivatives(solutions, x)]
-    (weights,) = matrix_product([solutions], determinant_and_inverse(at_zero)[1])
-    return [
-        [_hyperbolic(dot(weights, (p[i][j] for p in powers[:-1]))) for j in range(n)]
-        for i in range(n)
-    ]
-
-
-def _hyperbolic(scalar: Scalar) -> Scalar:
-    """The scalar in cosh and sinh, if that is shorter."""
-    for g, step in scalar.trimmed().ring.entries:
-        if g.kind is Kind.EXP and scalar.den is not None:
-            other = scalar.lift(
-                common_ring([scalar, *cos_sin(g.args[0] * number(step), Kind.SINH)])
-            )
-            if len(other.num) < len(scalar.num):
-                return other
-    return scalar
-
-
-def fundamental_matrix(matrix: list[list[Scalar]], x: sp.Symbol) -> list[list[Scalar]] | None:
-    """A matrix whose columns are independent solutions of y' = A y, or None.
-
-    A combination of the unknowns whose derivatives span them all turns the system into one
-    equation.
-    """
-    n = len(matrix)
-    if all(x not in a.symbols for row in matrix for a in row):
-        return exponential(matrix, x)
-
-    def derived(row: dict[int, Scalar]) -> dict[int, Scalar]:
-        result = mapped(row, lambda c: diff(c, x))
-        for i, c in row.items():
-            add_multiple(result, {j: a for j, a in enumerate(matrix[i]) if a}, c)
-        return result
-
-    starts = [{i: ONE} for i in range(n)] + [{i: ONE * (i + 1) for i in range(n)}]
-    for start in [*starts, {i: symbol(x) ** i for i in range(n)}]:
-        rows = [start]
-        while len(rows) <= n:
-            rows.append(derived(rows[-1]))
-        dense = [[row.get(j, ZERO) for j in range(n)] for row in rows]
-        inverse = determinant_and_inverse(dense[:n])[1]
-        if not inverse:
-            continue
-        lower = [-sum((dense[n][j] * inverse[j][k] for j in range(n)), ZERO) for k in range(n)]
-        if solutions := fundamental_system(Operator([*lower, ONE], x)):
-            return matrix_product(inverse, _derivatives(solutions, x))
-    return None
+    constants = sorted(found.rhs.free_symbols - equation.free_symbols, key=str)
+    return [from_sympy(found.rhs.diff(c)) for c in constants]

@@ -7,6 +7,7 @@ from itertools import zip_longest
 
 import sympy as sp
 
+from cartan.effort import checkpoint
 from cartan.scalars import ONE, ZERO, Scalar, diff, substitute
 
 
@@ -37,26 +38,33 @@ class Operator:
 
     def gauged(self, u: Scalar) -> Operator:
         """The operator for z, where y = z exp(integral of u)."""
-        return self._in_powers_of(ONE, u, ONE)
+        return self._in_powers_of(u, ZERO)
 
-    def rescaled(self, w: Scalar) -> Operator:
-        """The coefficients of the powers of d/dt, where dt = w dx."""
-        return self._in_powers_of(w, ZERO, ONE)
+    def rescaled(self, growth: Scalar) -> Operator:
+        """The r_k in L = Σ r_k w^k (d/dt)^k, where dt = w dx and `growth` is w'/w."""
+        return self._in_powers_of(ZERO, growth)
 
     def pulled_back(self, value: Scalar) -> Operator:
         """The operator for y(value(x))."""
-        moved = Operator([substitute(a, {self.x: value}) for a in self.coefficients], self.x)
-        rate = diff(value, self.x).inverse()
-        return moved._in_powers_of(rate, ZERO, rate)
+        rate, x = diff(value, self.x).inverse(), self.x
+        power, total = [ONE], list[Scalar]()
+        for a in self.coefficients:
+            total = _sum(total, [substitute(a, {x: value}) * c for c in power])
+            power = [c * rate for c in _sum([diff(c, x) for c in power], [ZERO, *power])]
+        return Operator(total, x)
 
-    def _in_powers_of(self, w: Scalar, u: Scalar, rate: Scalar) -> Operator:
-        """Replace the derivative by w E + u, where E is a symbol that acts as rate/w d/dx."""
+    def _in_powers_of(self, u: Scalar, growth: Scalar) -> Operator:
         power, total = [ONE], [self.coefficients[0]]
         for a in self.coefficients[1:]:
-            same = [diff(c, self.x) * rate + c * u for c in power]
-            power = _sum(same, [ZERO, *(c * w for c in power)])
+            checkpoint()
+            same = [diff(c, self.x) + c * (u + growth * k) for k, c in enumerate(power)]
+            power = _sum(same, [ZERO, *power])
             total = _sum(total, [a * c for c in power])
         return Operator(total, self.x)
+
+    @property
+    def size(self) -> int:
+        return sum(a.size for a in self.coefficients)
 
     def adjoint(self) -> Operator:
         total = [self.coefficients[-1]]

@@ -170,6 +170,7 @@ def _identities(
             g.symbols & variables and g.symbols - variables
         )
 
+    yield from _coincident_arguments(scalar, variables)
     scalar = scalar.trimmed()
     ring = scalar.ring
     special = tuple(i for i in scalar.used() if is_special(ring.generators[i]))
@@ -198,3 +199,21 @@ def _identities(
     yield [row[0] for row in split({0: scalar}, variables).values()]
     slopes = [diff(kernels[0].args[0], x) for x in sorted(variables & kernels[0].symbols, key=str)]
     yield [row[0] for slope in slopes for row in split({0: slope}, variables).values()]
+
+
+def _coincident_arguments(
+    scalar: Scalar, variables: frozenset[sp.Symbol]
+) -> Iterator[list[Scalar]]:
+    """The equations under which two values of an arbitrary function are one, or one is constant."""
+    calls = [g for g in generators_within([scalar]) if g.kind is Kind.ARBITRARY]
+    gaps = [
+        [p - q for p, q in zip(a.args, b.args, strict=True)]
+        for a, b in combinations(calls, 2)
+        if a.head[0] == b.head[0] and len(a.args) == len(b.args) and a.args != b.args
+    ]
+    for g in calls:
+        for arg in g.args:
+            if arg.symbols - variables and arg.symbols & variables:
+                gaps.append([diff(arg, x) for x in sorted(arg.symbols & variables, key=str)])
+    for parts in gaps:
+        yield [row[0] for part in parts for row in split({0: part}, variables).values()]

@@ -31,6 +31,9 @@ from cartan.scalars import (
     to_sympy,
     variable,
 )
+from cartan.scalars.elementary import as_variable
+from cartan.scalars.generator import ANGULAR
+from cartan.scalars.reading import INVERSES
 
 _LARGEST_ANSATZ = 600
 
@@ -42,8 +45,19 @@ def antiderivative(f: Scalar, x: sp.Symbol) -> Scalar:
         return found
     parts = _parts(f, x)
     if len(parts) == 1:
-        return integral(f, x)
-    return sum((closed_antiderivative(part, x) or integral(part, x) for part in parts), ZERO)
+        return _by_parts(f, x)
+    return sum((closed_antiderivative(part, x) or _by_parts(part, x) for part in parts), ZERO)
+
+
+def _by_parts(f: Scalar, x: sp.Symbol) -> Scalar:
+    """An unevaluated integral, with the derivatives moved off a lone arbitrary function."""
+    calls = [g for g in generators_within([f]) if g.kind is Kind.ARBITRARY and x in g.symbols]
+    if len(calls) == 1 and calls[0].args == (symbol(x),) and calls[0].head[1][0]:
+        (name, (order,)), weight = calls[0].head, f / variable(calls[0])
+        if calls[0] not in generators_within([weight]):
+            lower = arbitrary(name, calls[0].args, (order - 1,))
+            return weight * lower - antiderivative(diff(weight, x) * lower, x)
+    return integral(f, x)
 
 
 def closed_antiderivative(f: Scalar, x: sp.Symbol) -> Scalar | None:
@@ -76,7 +90,9 @@ def _parallel(f: Scalar, x: sp.Symbol) -> Scalar | None:
     extras = [h for pole in poles for h in _logarithms(_oriented(pole, x, written), x)]
     for g in inner:
         if g.kind is Kind.RADICAL:
-            extras += _arcs(g.args[0], x)
+            # A quadratic under a root may have been split into its linear factors.
+            others = (h.args[0] for h in inner if h.kind is Kind.RADICAL and h.key < g.key)
+            extras += [arc for other in (ONE, *others) for arc in _arcs(g.args[0] * other, x)]
         elif g.kind is Kind.FUNCTION:
             slope = diff(variable(g), x).denominator
             extras += [h for pole, _ in factors(slope)[1] for h in _logarithms(pole, x)]
@@ -94,6 +110,7 @@ def _ranges(f: Scalar, x: sp.Symbol) -> list[list[Scalar]]:
     ring, t = f.ring, symbol(x)
     parts = [f.num] if f.den is None else [f.num, f.den]
     found = {t: [ONE, t]}
+    elementary = all(g.kind not in (Kind.FUNCTION, Kind.INTEGRAL) for g in ring.generators)
     for i, (g, step) in enumerate(ring.entries):
         if x not in g.symbols:
             continue
@@ -105,7 +122,7 @@ def _ranges(f: Scalar, x: sp.Symbol) -> list[list[Scalar]]:
             found[v] = [v**k for k in range(top + 1)]
         elif g.kind in (Kind.SIN, Kind.SINH):
             found[v] = [ONE, v]
-        elif g.kind is Kind.EXP and (f.den is None or len(f.den) == 1):
+        elif g.kind is Kind.EXP and (f.den is None or len(f.den) == 1) and elementary:
             found[v] = [v**k for k in sorted({int(m[i]) for m in f.num.monoms()})]
         elif i in ring.algebraic:
             found[v] = [v**k for k in range(top + 1)]
@@ -148,6 +165,9 @@ def _oriented(pole: Scalar, x: sp.Symbol, written: list[Scalar]) -> Scalar:
 def _logarithms(pole: Scalar, x: sp.Symbol) -> list[Scalar]:
     """The functions whose derivatives have a simple pole on an irreducible polynomial."""
     found = [log(pole)]
+    if (entry := as_variable(pole)) and entry[0].kind in ANGULAR:  # for 1/sin, 1/cos and their kin
+        other = variable(entry[0].partner, entry[1])
+        found.append(apply(sp.atan, (other,)) if entry[0].kind is Kind.COSH else log(other + 1))
     polynomial = coefficients(pole, x)
     if polynomial and len(polynomial) == 3:
         c, b, a = polynomial
@@ -176,12 +196,21 @@ def _by_sympy(f: Scalar, x: sp.Symbol) -> Scalar | None:
     """SymPy's table of rules, for error functions, substitutions and the like."""
     from sympy.integrals.manualintegrate import manualintegrate
 
-    kinds = {g.kind for g in generators_within([f]) if x in g.symbols}
-    if f.size > 12 or kinds & {Kind.ARBITRARY, Kind.INTEGRAL, Kind.ROOT}:
+    kernels = [g for g in generators_within([f]) if x in g.symbols]
+    special = any(g.kind is Kind.FUNCTION and g.head not in (*INVERSES, sp.erf) for g in kernels)
+    if (
+        f.size > 12
+        or special
+        or any(g.kind in (Kind.ARBITRARY, Kind.INTEGRAL, Kind.ROOT) for g in kernels)
+    ):
         return None
-    expression = to_sympy(f)
-    found = attempt(lambda: manualintegrate(expression, x), 300_000)
+    # With positive symbols SymPy keeps real integrals real, as radicals are taken here.
+    positive = {y: sp.Dummy(y.name, positive=True) for y in sorted(f.symbols, key=str)}
+    expression = to_sympy(f).xreplace(positive)
+    found = attempt(lambda: manualintegrate(expression, positive[x]), 300_000)
     if found is None or found.has(sp.Integral):
         return None
     found = found.replace(lambda e: isinstance(e, sp.Piecewise), lambda e: e.args[0].expr)
-    return None if found.has(sp.I) and not expression.has(sp.I) else from_sympy(found)
+    if found.has(sp.I) and not expression.has(sp.I):
+        return None
+    return from_sympy(found.xreplace({dummy: y for y, dummy in positive.items()}))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Generic, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar
 
 import sympy as sp
 
@@ -80,6 +80,8 @@ class SolutionSpace(Displayed, Generic[Element]):
     complete: bool
     assumptions: tuple[sp.Expr, ...]
 
+    _NAMING: ClassVar[str] = " = "
+
     def summary(self) -> str:
         """The size of the space, and how sure that is."""
         parts = [counted(len(self.generators), "generator")]
@@ -90,7 +92,7 @@ class SolutionSpace(Displayed, Generic[Element]):
 
     def rows(self, as_latex: bool) -> list[str]:
         def label(letter: str, n: int) -> str:
-            return f"{letter}_{{{n}}} = " if as_latex else f"{letter}{n} = "
+            return (f"{letter}_{{{n}}}" if as_latex else f"{letter}{n}") + self._NAMING
 
         rows = [label("X", n) + g._written(as_latex) for n, g in enumerate(self.generators, 1)]
         rows += [label("Y", n) + f._written(as_latex) for n, f in enumerate(self.families, 1)]

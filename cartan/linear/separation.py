@@ -46,6 +46,8 @@ class Separator:
         return list(split(row, free).values()) if free else [row]
 
     def _varies(self, g: Generator) -> bool:
+        if not g.symbols <= self.assumptions.variables:
+            return True
         if g.kind is Kind.ARBITRARY or any(h.kind is Kind.ARBITRARY for h in g.args[0].generators):
             return self._strict or (g.kind is not Kind.ARBITRARY and g.kind is not Kind.INTEGRAL)
         return self.assumptions.is_special(g)

@@ -132,7 +132,7 @@ def names_in(scalars: Iterable[Scalar]) -> frozenset[str]:
 
 
 def _completed(general: GeneralSolution, free: frozenset[sp.Symbol]) -> Basis:
-    general.eliminate(exactly=True)
+    general.eliminate(general.is_harmless)
     return general.complete(free)
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, ClassVar
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -23,6 +23,7 @@ from cartan.scalars import (
     as_expression,
     from_sympy,
     generators_within,
+    on_positive_branch,
     symbol,
     to_sympy,
 )
@@ -36,6 +37,7 @@ class LinearSolution(SolutionSpace[Assignment]):
     """The general solution: `particular`, plus the span of the `basis`, plus the `families`."""
 
     particular: Assignment
+    _NAMING: ClassVar[str] = ": "
 
     @property
     def basis(self) -> tuple[Assignment, ...]:
@@ -74,6 +76,7 @@ def solve_linear_pdes(
         from_sympy(e.lhs - e.rhs if isinstance(e, sp.Equality) else as_expression(e))
         for e in listed
     ]
+    scalars, branches = on_positive_branch(scalars)
     rows = [_linear(scalar, unknowns, everything) for scalar in scalars]
     # An inhomogeneous system gets one more unknown: a constant that multiplies the sources.
     sourced = any(n == len(unknowns) for row in rows for n, _ in row)
@@ -87,6 +90,8 @@ def solve_linear_pdes(
     names = names_in([*scalars, *map(symbol, everything), *map(from_sympy, unknowns)])
     with effort.time_limit(time_limit):
         solution = LinearSystem(everything, tuple(arguments), conditions, names=names).solve()
+
+    solution = replace(solution, assumptions=(*solution.assumptions, *branches))
 
     def element(values: Sequence[Scalar]) -> Assignment:
         return Assignment(dict(zip(unknowns, map(to_sympy, values), strict=False)))

@@ -87,8 +87,6 @@ class Meaning:
             raise CartanError(
                 f"{stem} needs its argument in brackets, as in {stem}(x) or {stem}(x)^2"
             )
-        if self._d and stem[0] == "d" and len(stem.rstrip("0123456789")) == 2:
-            raise CartanError(f"{stem} is the differential of {stem[1:]}, which is no coordinate")
         return CONSTANTS.get(stem, sp.Symbol(stem))
 
     def _differentiated(self, value: Any, subscript: str, primes: int) -> sp.Expr:

@@ -70,7 +70,7 @@ def read_subscript(subscript: str, variables: Collection[str]) -> list[str] | No
 
 def guess_variables(subscript: str) -> list[str]:
     """The variables that a subscript suggests when none are declared."""
-    greek = "|".join(sorted(GREEK, key=len, reverse=True))
+    greek = "|".join(sorted(GREEK | {"th", "ph"}, key=len, reverse=True))
     digits = "[0-9]*" if subscript[-1:].isdigit() else ""
     return re.findall(rf"(?:{greek}|[^\W\d_]){digits}", subscript)
 

@@ -7,8 +7,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from cartan.errors import CartanError
+from cartan.notation.ambiguity import check_ambiguity
 from cartan.notation.grammar import Statement, located, parse, statements
-from cartan.notation.scope import Scope, infer_functions, infer_variables, mark_calls
+from cartan.notation.inference import infer_functions, infer_variables
+from cartan.notation.scope import Scope, mark_calls
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,7 @@ def read_problem(text: str, given: Scope | None = None) -> Problem:
     elif missing := [x for x in scope.independent if x not in scope.coordinates]:
         raise CartanError(f"the independent variable {missing[0]} is no coordinate")
     infer_functions(scope, body)
+    check_ambiguity(scope, body)
     relations = [relation for tokens in body for relation in parse(mark_calls(scope, tokens))]
     bare = [relation for relation in relations if len(relation.children) == 1]
     if bare and len(bare) < len(relations) and not scope.coordinates:

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import lru_cache
+from itertools import combinations
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from cartan.errors import CartanError, Unable
+from cartan.errors import CartanError, DivisionByZero, Unable
 from cartan.scalars import reading
 from cartan.scalars.elementary import (
     IMAGINARY,
@@ -20,12 +21,15 @@ from cartan.scalars.elementary import (
     integral,
     log,
     power,
+    sqrt,
 )
+from cartan.scalars.factors import generators_within
 from cartan.scalars.generator import ANGULAR, Generator, Kind
 from cartan.scalars.ring import RATIONALS, Polynomial, Ring, Step, union
 from cartan.scalars.scalar import ONE, ZERO, Scalar, common_ring, fraction, number, symbol, variable
 
 Functions = Mapping[str, tuple[tuple[sp.Symbol, ...], Scalar]]  # by name: arguments and formula
+_ABS = "|.|"  # as the name of a function, asks to drop absolute values
 
 
 class Derivation:
@@ -150,7 +154,43 @@ def substitute(
         if not ring.generators[i].symbols.isdisjoint(values)
         or (functions and ring.generators[i].args)
     }
-    return evaluate(scalar, images) if images else scalar
+    if not images:
+        return scalar
+    try:
+        return _merged_radicals(evaluate(scalar, images))
+    except DivisionByZero:
+        # Rationalizing a denominator gives it zeros that the function does not have as poles.
+        if not ring.algebraic:
+            raise
+        reciprocal = scalar.inverse().lift(ring)
+        rest = {i: _image(*ring.entries[i], values, functions) for i in reciprocal.used()}
+        return evaluate(reciprocal, rest).inverse()
+
+
+def _merged_radicals(scalar: Scalar) -> Scalar:
+    """Use that sqrt(1 - sin) sqrt(1 + sin) is the cosine, and the like."""
+    ring = scalar.ring
+    roots = [
+        i
+        for i in ring.algebraic
+        if ring.generators[i].kind is Kind.RADICAL
+        and ring.steps[i].denominator == 2
+        and any(g.kind in ANGULAR for g in ring.generators[i].args[0].ring.generators)
+    ]
+    for i, j in combinations([i for i in roots if i in scalar.used()], 2):
+        product = sqrt(ring.generators[i].args[0] * ring.generators[j].args[0])
+        if not any(g.kind in (Kind.RADICAL, Kind.IMAGINARY) for g in product.generators):
+            return _merged_radicals(evaluate(scalar, {i: product / variable(*ring.entries[j])}))
+    return scalar
+
+
+def on_positive_branch(scalars: Iterable[Scalar]) -> tuple[list[Scalar], list[Scalar]]:
+    """The scalars with each |f| replaced by f, and the sums |f| + f, which are nonzero just there."""
+    scalars = list(scalars)
+    moduli = [g for g in generators_within(scalars) if g.kind is Kind.ABS]
+    if moduli:
+        scalars = [substitute(scalar, {}, {_ABS: ((), ONE)}) for scalar in scalars]
+    return scalars, [variable(g) + g.args[0] for g in moduli]
 
 
 def replacement(changes: Mapping[sp.Expr, Scalar]) -> Callable[[Scalar], Scalar]:
@@ -243,7 +283,7 @@ def _image(
     if kind is Kind.RADICAL:
         return power(args[0], scale)
     if kind is Kind.ABS:
-        return absolute(args[0])
+        return args[0] if functions and _ABS in functions else absolute(args[0])
     if kind is Kind.PARITY:
         return power(-ONE, args[0])
     if kind is Kind.ARBITRARY:

@@ -81,8 +81,13 @@ _interned: WeakValueDictionary[tuple[Any, ...], Generator] = WeakValueDictionary
 def generator(kind: Kind, head: Any = None, args: tuple[Scalar, ...] = ()) -> Generator:
     """The one generator with this description."""
     args = tuple(arg.trimmed() for arg in args)
-    # The signature keeps a kernel as it was written, whatever equal one was met before.
-    key = (kind, head, args, tuple(arg.signature() for arg in args))
+    # Plain data as the key keeps a kernel as it was written, whatever equal one was met before.
+    parts = (*args, head[0]) if kind is Kind.ROOT else args
+    key = (
+        kind,
+        head[1] if kind is Kind.ROOT else head,
+        *((p.ring, f"{p.num}:{p.den}") for p in parts),
+    )
     found = _interned.get(key)
     if found is None:
         found = _interned[key] = Generator(kind, head, args)

@@ -99,6 +99,11 @@ def verdict(scalar: Scalar) -> Verdict:
     return Verdict.UNKNOWN if any(v.contains(0) for v in values) else Verdict.NONZERO
 
 
+def vanishes(scalar: Scalar) -> bool:
+    """Whether a scalar is 0, or is so numerically: for choosing between branches."""
+    return not scalar or verdict(scalar) is Verdict.ZERO
+
+
 class _Point:
     """Values of all generators at a seeded point with coordinates between 0 and 1."""
 

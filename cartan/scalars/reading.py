@@ -11,7 +11,17 @@ from sympy.core.function import AppliedUndef
 
 from cartan.errors import CartanError, DivisionByZero
 from cartan.scalars import calculus, writing
-from cartan.scalars.elementary import I, absolute, arbitrary, cos_sin, exp, integral, log, power
+from cartan.scalars.elementary import (
+    I,
+    absolute,
+    arbitrary,
+    cos_sin,
+    exp,
+    integral,
+    log,
+    power,
+    sqrt,
+)
 from cartan.scalars.generator import Kind, generator
 from cartan.scalars.scalar import ONE, ZERO, Scalar, common_ring, number, symbol, variable
 
@@ -101,6 +111,8 @@ class Reader:
             return result
         if isinstance(node, sp.Subs):
             return self._bound(node.expr, dict(zip(node.variables, node.point, strict=True)))
+        if isinstance(node, sp.log):
+            return self._log(node.args[0])
         if isinstance(node, sp.Integral):
             return self._integral(node)
         if isinstance(node, sp.Function) and all(isinstance(a, sp.Expr) for a in node.args):
@@ -137,6 +149,14 @@ class Reader:
                     result *= self._power(factor, exponent)
                 return result
         return power(self(base), exponent)
+
+    def _log(self, node: Any) -> Scalar:
+        """A logarithm, whose written factors keep their signs too."""
+        if node.is_Pow:
+            return self._log(node.base) * self(node.exp)
+        if node.is_Mul and not node.as_coeff_Mul()[0].is_negative:
+            return sum(map(self._log, node.args), ZERO)
+        return log(self(node))
 
     def _bound(self, body: Any, values: dict[Any, Any]) -> Scalar:
         """The body, with variables of its own that are then given values."""
@@ -185,10 +205,18 @@ def apply(function: Any, args: tuple[Scalar, ...]) -> Scalar:
                 angle = g.args[0] * number(step)
                 if apply(INVERSES[function], (angle,)) == args[0]:
                     return angle
+    if function is sp.asin and _has_radicals(args[0]):  # asin(x/r) is the simpler atan(x/y)
+        cosine = sqrt(1 - args[0] ** 2)
+        if cosine and args[0].symbols and not _has_radicals(tangent := args[0] / cosine):
+            return apply(sp.atan, (tangent,))
     evaluated = function(*map(writing.to_sympy, args))
     if evaluated.func is not function:
         return from_sympy(evaluated)
     return variable(generator(Kind.FUNCTION, function, args))
+
+
+def _has_radicals(scalar: Scalar) -> bool:
+    return any(g.kind is Kind.RADICAL and g.symbols for g in scalar.generators)
 
 
 def _bessel(function: Any, order: Scalar, x: Scalar) -> Scalar | None:

@@ -15,11 +15,13 @@ from weakref import WeakValueDictionary
 
 from flint import fmpq_mpoly_ctx
 
+from cartan.errors import Unable
 from cartan.scalars.generator import ALGEBRAIC, ANGULAR, Generator, Kind, generator
 
 Polynomial = Any  # flint.fmpq_mpoly; a bare fmpq in the ring without generators
 Step = Fraction | int
 Entry = tuple[Generator, Step]
+LARGEST_DEGREE, LARGEST_MULTIPLE = 100_000, 500
 
 
 class Ring:
@@ -73,7 +75,7 @@ class Ring:
         return ring_of, (self.entries,)
 
 
-_interned: WeakValueDictionary[tuple[Entry, ...], Ring] = WeakValueDictionary()
+_interned: WeakValueDictionary[tuple[Any, ...], Ring] = WeakValueDictionary()
 
 
 def ring_of(entries: Iterable[Entry]) -> Ring:
@@ -93,11 +95,20 @@ def ring_of(entries: Iterable[Entry]) -> Ring:
         if g.kind in (Kind.SINH, Kind.COSH):  # exp = cosh + sinh needs no variable of its own
             step = _common_step(step, steps.pop(generator(Kind.EXP, None, g.args), step))
         steps[g] = steps[g.partner] = step
-    key = tuple(sorted(steps.items(), key=lambda entry: entry[0].key))
+    ordered = tuple(sorted(steps.items(), key=lambda entry: entry[0].key))
+    key = tuple((g, step.numerator, step.denominator) for g, step in ordered)
     found = _interned.get(key)
     if found is None:
-        found = _interned[key] = Ring(key)
+        found = _interned[key] = Ring(ordered)
     return found
+
+
+def check_exponent(exponent: int) -> None:
+    if abs(exponent) > LARGEST_DEGREE:
+        raise Unable(
+            f"a power needs a degree above {LARGEST_DEGREE:,}; name its large or finely divided "
+            "number as a parameter"
+        )
 
 
 def _common_step(a: Step, b: Step) -> Step:
@@ -147,6 +158,7 @@ def embedding(source: Ring, target: Ring) -> tuple[tuple[Polynomial, ...], bool]
             images.append(pair[is_sine])
             canonical = False
         else:
+            check_exponent(int(step / target.steps[i]))
             images.append(target.variables[i] ** int(step / target.steps[i]))
             canonical = canonical and not target.algebraic
     return tuple(images), canonical
@@ -155,6 +167,10 @@ def embedding(source: Ring, target: Ring) -> tuple[tuple[Polynomial, ...], bool]
 def _multiple_angle(ring: Ring, sine: int, step: Step) -> tuple[Polynomial, Polynomial]:
     """The cosine and sine of `step` times an angle, by the addition formulas."""
     g = ring.generators[sine]
+    if step > LARGEST_MULTIPLE * ring.steps[sine]:
+        raise Unable(
+            f"two angles differ by a factor of more than {LARGEST_MULTIPLE}; name it as a parameter"
+        )
     s, c = ring.variables[sine], ring.variables[ring.index[g.partner]]
     square = 1 - c**2 if g.kind is Kind.SIN else c**2 - 1
     sign = -1 if g.kind is Kind.SIN else 1

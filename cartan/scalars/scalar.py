@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from fractions import Fraction
 from functools import lru_cache, reduce
-from math import gcd
+from math import comb, gcd
 from typing import Any
 
 import sympy as sp
@@ -13,7 +13,17 @@ from flint import fmpq
 
 from cartan.errors import DivisionByZero, Unable
 from cartan.scalars.generator import Generator, Kind, generator
-from cartan.scalars.ring import RATIONALS, Polynomial, Ring, Step, embed, embedding, ring_of, union
+from cartan.scalars.ring import (
+    RATIONALS,
+    Polynomial,
+    Ring,
+    Step,
+    check_exponent,
+    embed,
+    embedding,
+    ring_of,
+    union,
+)
 
 
 class Scalar:
@@ -105,6 +115,13 @@ class Scalar:
     def __pow__(self, exponent: int) -> Scalar:
         if exponent <= 0:
             return self.inverse() ** -exponent if exponent else ONE
+        if exponent > 16 and self.ring is not RATIONALS:
+            check_exponent(exponent)
+            length = min(max(len(self.num), self.denominator.size - 1), len(self.used()) + 1)
+            if length > 1 and comb(exponent + length - 1, exponent) * exponent > 10**9:
+                raise Unable(
+                    "a power of a sum is too large to expand; make its exponent a parameter"
+                )
         if not self.ring.algebraic:
             den = None if self.den is None else self.den**exponent
             return Scalar(self.ring, self.num**exponent, den)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 import sympy as sp
@@ -15,6 +15,7 @@ from cartan.scalars.generator import Generator, Kind
 from cartan.scalars.reading import INVERSES, apply
 from cartan.scalars.scalar import ONE, Scalar, number, powers_of, symbol, variable
 
+Values = dict[sp.Symbol, Scalar]
 _ARCS = {Kind.SIN: sp.asin, Kind.COS: sp.acos, Kind.SINH: sp.asinh, Kind.COSH: sp.acosh}
 
 
@@ -28,12 +29,24 @@ def solve_for(equation: Scalar, x: sp.Symbol, implicit: bool = False) -> Scalar 
         return -polynomial[0] / polynomial[1]
     if polynomial is not None and len(polynomial) > 2 and implicit:
         return algebraic_root(polynomial, x)
+    return next(_checked(equation, x), None)
+
+
+def _checked(equation: Scalar, x: sp.Symbol) -> Iterator[Scalar]:
+    for value in candidates_for(equation, x):
+        with suppress(CartanError):
+            if not substitute(equation, {x: value}):
+                yield value
+
+
+def candidates_for(equation: Scalar, x: sp.Symbol) -> list[Scalar]:
+    """Values of x that may make the scalar vanish; the caller checks them."""
+    polynomial = coefficients(equation.numerator, x)
+    if polynomial is not None and len(polynomial) == 2:
+        return [-polynomial[0] / polynomial[1]]
     with suppress(CartanError):
-        for value in _candidates(equation, x):
-            with suppress(CartanError):
-                if x not in value.symbols and not substitute(equation, {x: value}):
-                    return value.trimmed()
-    return None
+        return [value.trimmed() for value in _candidates(equation, x) if x not in value.symbols]
+    return []
 
 
 def _candidates(equation: Scalar, x: sp.Symbol) -> list[Scalar]:
@@ -56,7 +69,8 @@ def _candidates(equation: Scalar, x: sp.Symbol) -> list[Scalar]:
 
 def _roots(parts: list[Scalar]) -> list[Scalar]:
     if not any(parts[1:-1]):
-        return [power(-parts[0] / parts[-1], ONE / (len(parts) - 1))]
+        root = power(-parts[0] / parts[-1], ONE / (len(parts) - 1))
+        return [root, -root] if len(parts) % 2 and root else [root]
     if len(parts) == 3:
         c, b, a = parts
         root = sqrt(b**2 - a * c * 4)
@@ -91,9 +105,11 @@ def _simpler(factor: Scalar, places: list[int], x: sp.Symbol) -> Scalar | None:
     if g.kind in (Kind.SIN, Kind.SINH):
         tangent = value / variable(g.partner, step)
         arc = sp.atan if g.kind is Kind.SIN else sp.atanh
-        if x in tangent.symbols:
-            return None
-        return g.args[0] * number(step) - apply(arc, (tangent,))
+        half = value / (variable(g.partner, step) + 1)  # the tangent of half the angle
+        for multiple, slope in ((1, tangent), (2, half)):
+            if x not in slope.symbols:
+                return g.args[0] * number(step) - apply(arc, (slope,)) * multiple
+        return None
     if g.kind is Kind.RADICAL and len(parts) == 2:
         return g.args[0] - value**step.denominator
     if g.kind is Kind.EXP:
@@ -103,12 +119,16 @@ def _simpler(factor: Scalar, places: list[int], x: sp.Symbol) -> Scalar | None:
     return None
 
 
-def solve_system(
-    equations: Sequence[Scalar], unknowns: Sequence[sp.Symbol]
-) -> dict[sp.Symbol, Scalar] | None:
-    """Values of the unknowns that make as many scalars vanish, found by elimination, or None."""
+def solve_system(equations: Sequence[Scalar], unknowns: Sequence[sp.Symbol]) -> Values | None:
+    """Values of the unknowns that make as many scalars vanish, or None if none are found."""
+    return next(solutions_of(equations, unknowns), None)
+
+
+def solutions_of(equations: Sequence[Scalar], unknowns: Sequence[sp.Symbol]) -> Iterator[Values]:
+    """The solutions that elimination finds, each checked. They may repeat."""
     if not unknowns:
-        return None if any(equations) else {}
+        yield from [] if any(equations) else [{}]
+        return
 
     def difficulty(pair: tuple[int, sp.Symbol]) -> tuple[int, int, int]:
         equation = equations[pair[0]].numerator
@@ -117,13 +137,13 @@ def solve_system(
         return others > 1, len(polynomial) if polynomial else 9, equation.size
 
     pairs = [(n, x) for n, e in enumerate(equations) for x in unknowns if x in e.numerator.symbols]
-    for n, x in sorted(pairs, key=difficulty)[:4]:
-        with suppress(CartanError):
-            if (value := solve_for(equations[n], x)) is None:
-                continue
-            rest = [substitute(e, {x: value}) for m, e in enumerate(equations) if m != n]
-            if (found := solve_system(rest, [y for y in unknowns if y != x])) is not None:
-                found[x] = substitute(value, found)
-                if not any(substitute(equation, found) for equation in equations):
-                    return found
-    return None
+    pairs.sort(key=difficulty)
+    forced = pairs and difficulty(pairs[0])[:2] == (False, 2)
+    for n, x in pairs[: 1 if forced else 4]:
+        for value in _checked(equations[n], x):
+            with suppress(CartanError):
+                rest = [substitute(e, {x: value}) for m, e in enumerate(equations) if m != n]
+                for found in solutions_of(rest, [y for y in unknowns if y != x]):
+                    found[x] = substitute(value, found)
+                    if not any(substitute(equation, found) for equation in equations):
+                        yield found

@@ -124,7 +124,10 @@ def _factored(ring: Ring, num: Polynomial, den: Polynomial) -> sp.Expr:
         if len(piece) == 1:
             exponents = [e + int(k * m) for e, m in zip(exponents, piece.degrees(), strict=True)]
             continue
-        if -piece in radicands or (piece not in radicands and _mostly_negative(piece)):
+        upside_down = unit < 0 and k % 2 and len(piece) == 2 and piece.coeffs()[1] < 0  # 1/(1 - x)
+        if -piece in radicands or (
+            piece not in radicands and (upside_down or _mostly_negative(piece))
+        ):
             piece, unit = -piece, unit * (-1) ** abs(int(k))
         powers.append((_expanded(ring, piece), sp.Integer(int(k))))
     return _product(_rational(unit), _powers(ring, exponents) + powers)

@@ -11,8 +11,9 @@ import sympy as sp
 
 from cartan.errors import CartanError, Unable
 from cartan.forms import VectorField, bracket
+from cartan.forms.calculus import listed
 from cartan.linear.ansatz import express, relations
-from cartan.linear.ode import exponential
+from cartan.linear.matrix_ode import exponential
 from cartan.linear.rows import add_multiple
 from cartan.notation.printing import Displayed, combination, lines
 from cartan.scalars import ONE, ZERO, Scalar, substitute, to_sympy
@@ -26,9 +27,12 @@ class LieAlgebra(Displayed):
     """
 
     def __init__(self, generators: Iterable[VectorField]) -> None:
-        if hasattr(generators, "families"):
-            raise CartanError("give the result's .generators: its families are no finite algebra")
-        self._generators = tuple(generators)
+        if getattr(generators, "families", None):
+            raise CartanError(
+                "the result has families; give its .generators for the algebra without them"
+            )
+        given = getattr(generators, "generators", generators)
+        self._generators = tuple(listed(given, "vector fields", VectorField))
         for v in self._generators:
             if not isinstance(v, VectorField):
                 raise CartanError(

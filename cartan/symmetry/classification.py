@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import sympy as sp
@@ -13,14 +14,13 @@ from cartan import effort
 from cartan.errors import CartanError, Unable
 from cartan.ideals import Ideal
 from cartan.jets import System
-from cartan.jets.system import system_of
 from cartan.linear.ansatz import relations
 from cartan.linear.parameters import Component, components, degenerations
 from cartan.linear.results import Assignment, assuming
 from cartan.linear.system import Solution
 from cartan.notation.printing import Displayed, lines, words, written
 from cartan.scalars import Kind, Scalar, generators_within, substitute, symbol, to_sympy
-from cartan.symmetry.solving import Symmetries, problem_of, symmetries_from
+from cartan.symmetry.solving import Symmetries, mapped_subject, problem_of, symmetries_from
 
 
 @dataclass(frozen=True, repr=False)
@@ -40,6 +40,9 @@ class Case(Displayed):
     def _written(self, as_latex: bool) -> str:
         title = _conditions(self.values, self.conditions, as_latex) or words("generic", as_latex)
         rows = [words("Case ", as_latex) + title + ":", *self.symmetries.rows(as_latex)]
+        rows += assuming(
+            [a for a in self.symmetries.assumptions if self._is_about_variables(a)], as_latex
+        )
         if self.classifying_conditions:
             rows.append(words("There can be more only if one of these holds:", as_latex))
             rows += [
@@ -47,6 +50,15 @@ class Case(Displayed):
                 for c in self.classifying_conditions
             ]
         return lines(rows, as_latex)
+
+    def _is_about_variables(self, assumption: sp.Expr) -> bool:
+        """Whether an assumption picks a branch; those about parameters became cases."""
+        parameters = getattr(self.system, "parameters", ())
+        return assumption.has(sp.Abs) or not (
+            assumption.has(*parameters)
+            or assumption.atoms(AppliedUndef)
+            or isinstance(self.system, Ideal)
+        )
 
 
 def _conditions(values: Assignment, conditions: Sequence[sp.Expr], as_latex: bool) -> str:
@@ -149,7 +161,8 @@ class _Search:
     def _visit(self, component: Component) -> list[Component]:
         conditions = tuple(map(to_sympy, component.conditions))
         try:
-            subject = _specialized(self._subject, component)
+            special = partial(substitute, values=component.values)
+            subject = mapped_subject(self._subject, special) if component.pairs else self._subject
             problem = problem_of(subject, self._order, self._contact)
             solution = problem.linear.solve(strict=True)
         except CartanError as error:
@@ -222,14 +235,3 @@ def _shape(solution: Solution) -> tuple[Any, ...]:
 
 def _has_functions(scalar: Scalar) -> bool:
     return any(g.kind is Kind.ARBITRARY for g in generators_within([scalar]))
-
-
-def _specialized(subject: Any, component: Component) -> Any:
-    def special(scalar: Scalar) -> Scalar:
-        return substitute(scalar, component.values)
-
-    if not component.pairs:
-        return subject
-    if isinstance(subject, Ideal):
-        return subject.with_generators(form.map(special) for form in subject.generators)
-    return system_of(subject.jet, [(special(a), special(b)) for a, b in subject.sides])

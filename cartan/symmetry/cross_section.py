@@ -37,7 +37,12 @@ def on_cross_section(
     equations = [equation for equation in equations if equation]
     unknowns = [jet.variable(i) for i in sorted({i for e in equations for i in jet.indices(e)})]
     cleared = [essential(equation, jet) for equation in equations]
-    reduced = _independent(_at_regular_point(cleared, orbit, unknowns), unknowns)
+    # A numerator may have gained a factor when its denominator was rationalized.
+    free = all(e.symbols.isdisjoint(orbit) for e in cleared)
+    section = (
+        cleared if free else [e.numerator for e in _at_regular_point(equations, orbit, unknowns)]
+    )
+    reduced = _independent(section, unknowns)
     reduced = [essential(e, jet) if jet.indices(e) else ONE for e in reduced]
     system = None
     if any(index.order for equation in reduced for index in jet.indices(equation)):
@@ -62,8 +67,6 @@ def _at_regular_point(
         )
 
     present = [s for s in orbit if any(s in equation.symbols for equation in equations)]
-    if not present:
-        return equations
     wanted = size(equations)
     regular = []
     for point in product((0, 1, 2, 3), repeat=len(present)):

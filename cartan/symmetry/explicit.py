@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Container, Iterator, Sequence
 from contextlib import suppress
-from itertools import count
+from itertools import count, islice
 
 import sympy as sp
 
@@ -19,6 +19,7 @@ from cartan.scalars import (
     factors,
     from_sympy,
     partial,
+    solutions_of,
     solve_for,
     solve_system,
     substitute,
@@ -59,9 +60,14 @@ def _algebraic(
     if any(index.order for equation in equations for index in jet.indices(equation)):
         return []
     bound = [w for w in jet.dependent if any(w in e.symbols for e in equations)][: len(equations)]
-    free = {w: symbol(next(constants)) for w in jet.dependent if w not in bound}
-    found = solve_system([substitute(e, free) for e in equations], bound)
-    return [] if found is None else [[(found | free)[w] for w in jet.dependent]]
+    arguments = tuple(map(symbol, jet.independent))
+    free = {
+        w: arbitrary(w.name, arguments) if arguments else symbol(next(constants))
+        for w in jet.dependent
+        if w not in bound
+    }
+    found = islice(solutions_of([substitute(e, free) for e in equations], bound), 16)
+    return [[(values | free)[w] for w in jet.dependent] for values in found]
 
 
 def _linear(

@@ -16,7 +16,7 @@ from cartan.jets.change import inverse
 from cartan.linear.curves import Curves
 from cartan.linear.echelon import dot, null_space
 from cartan.linear.results import Assignment
-from cartan.scalars import ZERO, Scalar, as_expression, diff, substitute, symbol, to_sympy
+from cartan.scalars import ZERO, Scalar, as_expression, diff, substitute, symbol, to_sympy, vanishes
 
 _S = sp.Dummy("s")
 
@@ -63,7 +63,7 @@ def _closed_form(field: VectorField) -> dict[sp.Symbol, Scalar]:
         values = {x: substitute(value, names) for x, value in curves.values.items()}
         if len(values) == len(rates) and all(
             diff(value, _S) == substitute(rates[x], values)
-            and substitute(value, {_S: ZERO}) == symbol(x)
+            and vanishes(substitute(value, {_S: ZERO}) - symbol(x))
             for x, value in values.items()
         ):
             return values
@@ -90,7 +90,9 @@ def transform_solution(system: System, solution: Mapping[Any, Any], symmetry: Ma
     require(system, System, "transform_solution")
     require(symmetry, Map, "transform_solution")
     variables = system.independent + system.dependent
-    if {symmetry.source.coordinates, symmetry.target.coordinates} != {variables}:
+    if any(
+        set(chart.coordinates) != set(variables) for chart in (symmetry.source, symmetry.target)
+    ):
         raise CartanError(
             f"the map must be one of the chart {', '.join(map(str, variables))} to itself"
         )

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from itertools import count
 
 import sympy as sp
 
 from cartan.errors import CartanError, Unable, VerificationError
 from cartan.forms import VectorField
-from cartan.forms.calculus import require
+from cartan.forms.calculus import listed, require
 from cartan.jets.change import inverse
 from cartan.linear.curves import Field, first_integrals, independent_functions
 from cartan.scalars import Scalar, along, split, substitute, symbol, to_sympy
@@ -17,27 +17,29 @@ from cartan.scalars import Scalar, along, split, substitute, symbol, to_sympy
 
 def invariants(fields: VectorField | Iterable[VectorField]) -> tuple[sp.Expr, ...]:
     """A complete set of independent functions that the field, or all the fields, annihilate."""
-    listed = [fields] if isinstance(fields, VectorField) else list(fields)
-    if not listed:
+    given = listed(fields, "vector fields", VectorField)
+    if not given:
         raise CartanError("invariants needs at least one vector field")
-    for field in listed:
+    for field in given:
         require(field, VectorField, "invariants")
-        listed[0].chart.own(field)
-    coordinates = listed[0].chart.coordinates
-    components = [{coordinates[i]: c for i, c in field.terms.items()} for field in listed]
+        given[0].chart.own(field)
+    coordinates = given[0].chart.coordinates
+    components = [{coordinates[i]: c for i, c in field.terms.items()} for field in given]
     return tuple(map(to_sympy, joint_invariants(components, coordinates)))
 
 
-def joint_invariants(fields: Sequence[Field], variables: Sequence[sp.Symbol]) -> list[Scalar]:
+def joint_invariants(
+    fields: Sequence[Field], variables: Sequence[sp.Symbol], late: Collection[sp.Symbol] = ()
+) -> list[Scalar]:
     """The invariants of the first field, then those of the others as they act on these.
 
-    Early `variables` are preferred as the parameter along the curves.
+    Early `variables` are preferred as the parameter along the curves, and `late` ones avoided.
     """
     fields = [field for field in fields if any(field.values())]
     if not fields:
         return list(map(symbol, variables))
     first, *rest = fields
-    found = first_integrals(first, variables)
+    found = first_integrals(first, variables, late)
     if found is None:
         raise Unable("no closed form was found for the invariants")
     if rest and found:
@@ -47,9 +49,10 @@ def joint_invariants(fields: Sequence[Field], variables: Sequence[sp.Symbol]) ->
         images = [
             {z: substitute(along(field)(f), old) for z, f in labels.items()} for field in rest
         ]
+        later = [z for z, f in labels.items() if not f.symbols.isdisjoint(late)]
         # An invariant is free of s, so each coefficient of an image in s must annihilate it.
         parts = [part for image in images for part in split(image, frozenset({s})).values()]
-        found = [substitute(f, labels) for f in joint_invariants(parts, list(labels))]
+        found = [substitute(f, labels) for f in joint_invariants(parts, list(labels), later)]
     if any(along(field)(f) for field in fields for f in found):
         raise VerificationError("an invariant is not invariant")
     return found

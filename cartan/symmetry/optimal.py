@@ -20,7 +20,7 @@ from cartan.forms.calculus import require
 from cartan.linear.ansatz import express, relations
 from cartan.linear.assumptions import Assumptions
 from cartan.linear.echelon import Echelon
-from cartan.linear.ode import exponential
+from cartan.linear.matrix_ode import exponential
 from cartan.linear.parameters import components
 from cartan.linear.rows import add_multiple, combined, mapped
 from cartan.linear.system import names_in
@@ -46,12 +46,14 @@ class Representative(Displayed):
     """The subalgebra of one `generator`, for each real value of the `parameters`.
 
     `coordinates` are its coefficients in the algebra. The `assumptions` must not vanish.
+    `reduced` is false if no normal form was found, so that different parameters may be conjugate.
     """
 
     generator: VectorField
     coordinates: tuple[sp.Expr, ...]
     parameters: tuple[sp.Symbol, ...]
     assumptions: tuple[sp.Expr, ...]
+    reduced: bool
 
     def _written(self, as_latex: bool) -> str:
         element = {
@@ -59,8 +61,11 @@ class Representative(Displayed):
         }
         unequal = r" \neq 0" if as_latex else " ≠ 0"
         where = ", ".join(written(a, as_latex) + unequal for a in self.assumptions)
-        return in_generators(element, as_latex) + (
-            words(" for ", as_latex) + where if where else ""
+        where = words(" for ", as_latex) + where if where else ""
+        return (
+            in_generators(element, as_latex)
+            + where
+            + words(" (not reduced)", as_latex) * (not self.reduced)
         )
 
 
@@ -72,6 +77,8 @@ class _Family:
     rest: Subspace
     parameters: tuple[sp.Symbol, ...] = ()
     nonzero: tuple[Scalar, ...] = ()
+    fixed: tuple[tuple[sp.Symbol, Scalar], ...] = ()  # the parameters that were given values
+    reduced: bool = True
 
     def at(self, values: dict[sp.Symbol, Scalar]) -> _Family | None:
         """The family at special values of its parameters, unless those are excluded."""
@@ -84,9 +91,8 @@ class _Family:
             return None
         parameters = tuple(a for a in self.parameters if a not in values)
         rest = [mapped(v, special) for v in self.rest]
-        return _Family(
-            mapped(self.point, special), rest, parameters, tuple(c for c in nonzero if c.symbols)
-        )
+        kept, fixed = tuple(c for c in nonzero if c.symbols), (*self.fixed, *values.items())
+        return _Family(mapped(self.point, special), rest, parameters, kept, fixed, self.reduced)
 
 
 def optimal_system(algebra: LieAlgebra) -> tuple[Representative, ...]:
@@ -114,7 +120,11 @@ def optimal_system(algebra: LieAlgebra) -> tuple[Representative, ...]:
         point = family.point if family.parameters else primitive(family.point)
         coordinates = tuple(to_sympy(point.get(i, ZERO)) for i in range(algebra.dimension))
         nonzero = tuple(map(to_sympy, dict.fromkeys(family.nonzero)))
-        found.append(Representative(algebra.field(point), coordinates, family.parameters, nonzero))
+        found.append(
+            Representative(
+                algebra.field(point), coordinates, family.parameters, nonzero, family.reduced
+            )
+        )
     return tuple(found)
 
 
@@ -133,7 +143,8 @@ def _normal_forms(
     special = []
     for factor in pivots.nonzero():
         if factor.symbols.isdisjoint(family.parameters):
-            continue  # the algebra's own parameters are generic
+            generic = _excluding(generic, factor)  # the algebra's own parameters are generic
+            continue
         leaves, same = [], True
         for values in _real_zeros(factor, family.parameters):
             if part := family.at(values):
@@ -141,8 +152,22 @@ def _normal_forms(
                 same = same and _agree(generic, leaves, values)
         if not same:
             special += [leaf for leaf in leaves if leaf not in special]
-            generic = [replace(leaf, nonzero=(*leaf.nonzero, factor)) for leaf in generic]
+            generic = _excluding(generic, factor)
     return generic + special
+
+
+def _excluding(families: list[_Family], factor: Scalar) -> list[_Family]:
+    """The families without their members at which the factor vanishes."""
+    found = []
+    for family in families:
+        value = factor
+        for a, given in family.fixed:
+            value = substitute(value, {a: given})
+        if value:
+            found.append(
+                replace(family, nonzero=(*family.nonzero, value)) if value.symbols else family
+            )
+    return found
 
 
 def _real_zeros(
@@ -201,7 +226,7 @@ def _step(
     )
     found = orbits(actions, len(places))
     lower = span(_sum(vector, rest) for vector in block.kernel(range(len(rest))))
-    unused = [a for a in names if a not in family.parameters]
+    unused = [a for a in names if a not in family.parameters and a not in dict(family.fixed)]
 
     def at(
         offset: Element, parameters: Sequence[sp.Symbol] = (), nonzero: Sequence[Scalar] = ()
@@ -209,7 +234,15 @@ def _step(
         moved = combined(point, _sum(combined(found.center, offset), [rest[i] for i in places]))
         for c in moved.values():
             pivots.pivot(c.denominator)
-        return _Family(moved, lower, (*family.parameters, *parameters), (*family.nonzero, *nonzero))
+        reduced = family.reduced and (len(places) == 1 or not found.free)
+        return _Family(
+            moved,
+            lower,
+            (*family.parameters, *parameters),
+            (*family.nonzero, *nonzero),
+            family.fixed,
+            reduced,
+        )
 
     if found.free:
         yield at({n: symbol(unused[n]) for n in range(len(places))}, unused[: len(places)])

@@ -9,7 +9,7 @@ from typing import Any
 
 import sympy as sp
 
-from cartan.errors import CartanError
+from cartan.errors import CartanError, Unable
 from cartan.forms import Chart, Form, VectorField, d, interior, lie
 from cartan.forms.form import Monomial
 from cartan.ideals import Ideal
@@ -80,6 +80,11 @@ def system_problem(system: System, order: int = 0, contact: bool = False) -> Fie
     variables = (*jet.independent, *map(jet.variable, own))
     moved = () if order else jet.independent
     directions = (*moved, *(jet.dependent[a] for a in unknowns))
+    if contact and any(leader.order == 1 < system.order for leader in passive.rules):
+        raise Unable(
+            "the equation can be solved only for a first derivative; its contact symmetries "
+            "are the isovectors of its ideal"
+        )
     if not directions or (order and solved):
         raise CartanError("the equations imply relations without derivatives; eliminate them first")
 

@@ -11,11 +11,12 @@ import sympy as sp
 
 from cartan.errors import CartanError, Unable
 from cartan.forms import VectorField
-from cartan.forms.calculus import require
+from cartan.forms.calculus import listed, require
 from cartan.jets import System
 from cartan.jets.change import inverse, transformed
 from cartan.jets.jet import Index, Jet
 from cartan.linear.curves import independent_functions
+from cartan.linear.echelon import dot
 from cartan.linear.families import fresh_names
 from cartan.linear.quadrature import antiderivative, looks_negative
 from cartan.linear.results import Assignment
@@ -23,13 +24,16 @@ from cartan.linear.system import names_in
 from cartan.notation.printing import Displayed, lines, words, written
 from cartan.scalars import (
     ONE,
+    ZERO,
     Scalar,
     along,
     arbitrary,
     diff,
+    number,
     partial,
     substitute,
     symbol,
+    terms,
     to_sympy,
 )
 from cartan.symmetry.checking import components_on, residuals
@@ -97,11 +101,11 @@ def similarity_reduction(system: System, fields: Any, *, solve: bool = True) -> 
     With `solve`, explicit solutions are sought too: all of them if the reduced system is linear.
     """
     require(system, System, "similarity_reduction")
-    listed = [fields] if isinstance(fields, VectorField | Mapping | str) else list(fields)
-    group = [_point_symmetry(system, field) for field in listed]
+    given = listed(fields, "vector fields", VectorField | Mapping | str)
+    group = [_point_symmetry(system, field) for field in given]
     xs, us = system.independent, system.dependent
     order = [*reversed(xs), *us]
-    found = sorted(joint_invariants(group, order), key=lambda f: bool(system.jet.indices(f)))
+    found = sorted(joint_invariants(group, order, us), key=lambda f: bool(system.jet.indices(f)))
     heights = independent_functions(found[::-1], us)[::-1]
     if len(heights) < len(us) or not group:
         raise CartanError(
@@ -137,7 +141,8 @@ def similarity_reduction(system: System, fields: Any, *, solve: bool = True) -> 
     for section in explicit_solutions(jet, equations, taken) if solve else []:
         with suppress(CartanError):
             if (values := in_old_variables(section)) and not any(system.evaluated(values)):
-                solutions.append(_assignment(dict(zip(us, values, strict=True))))
+                spelled = (_by_constants(value, taken) for value in values)
+                solutions.append(Assignment(dict(zip(us, spelled, strict=True))))
     explicit = None if not shapes else in_old_variables(list(shapes.values()))
     ansatz = dict(zip(us, explicit or [old[u] for u in us], strict=True))
     return Reduction(
@@ -145,7 +150,19 @@ def similarity_reduction(system: System, fields: Any, *, solve: bool = True) -> 
         _assignment(ansatz),
         tuple(map(to_sympy, equations)),
         reduced,
-        tuple(solutions),
+        tuple(dict.fromkeys(solutions)),
+    )
+
+
+def _by_constants(value: Scalar, taken: set[str]) -> sp.Expr:
+    """A solution as a sum over its constants of integration, where they enter linearly."""
+    constants = sorted((c for c in value.symbols if c.name not in taken), key=str)
+    parts = [diff(value, c) for c in constants]
+    if any(not part.symbols.isdisjoint(constants) for part in parts):
+        return to_sympy(value)
+    rest = value - dot(map(symbol, constants), parts)
+    return sp.Add(
+        to_sympy(rest), *(c * to_sympy(part) for c, part in zip(constants, parts, strict=True))
     )
 
 
@@ -167,6 +184,8 @@ def _time_along(
     labels = {sp.Dummy(f"z{n}"): f for n, f in enumerate(invariants)}
     old = inverse(labels, [y for y in variables if y != x])
     time = substitute(antiderivative(substitute(1 / field[x], old), x), labels)
+    if time.den is None:
+        time = sum((term * number(c) for c, term in terms(time) if term.symbols), ZERO)
     if along(field)(time) != 1:
         raise Unable("no closed form was found for the canonical coordinates")
     return time
@@ -204,6 +223,10 @@ def lower_order(system: System, field: Any) -> Reduction:
     total = system.jet.totals[0]
     new = {**canonical, p: total(time) / total(invariants[0])}
     equations, reduced = on_cross_section([substitute(e, shift) for e in equations], [s], jet)
+    if equations == [ONE]:
+        raise CartanError(
+            "the field is tangent to the solutions, which are the level sets of its invariants"
+        )
     return Reduction(
         _assignment(new), _assignment(old), tuple(map(to_sympy, equations)), reduced, ()
     )

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import sympy as sp
@@ -12,6 +14,7 @@ from cartan.errors import CartanError
 from cartan.forms.calculus import require
 from cartan.ideals import Ideal
 from cartan.jets import System
+from cartan.jets.system import system_of
 from cartan.linear.results import (
     DeterminingEquations,
     SolutionSpace,
@@ -22,7 +25,7 @@ from cartan.linear.results import (
 )
 from cartan.linear.system import Solution
 from cartan.notation.printing import Displayed, lines, words
-from cartan.scalars import to_sympy
+from cartan.scalars import Scalar, on_positive_branch, to_sympy
 from cartan.symmetry.problems import FieldProblem, ideal_problem, system_problem
 
 
@@ -65,7 +68,7 @@ def problem_of(subject: Any, order: int = 0, contact: bool = False) -> FieldProb
     if isinstance(subject, Ideal):
         if order or contact:
             raise CartanError("an ideal has isovectors only; an order or contact is for a System")
-        return ideal_problem(subject)
+        return _on_one_branch(subject, ideal_problem)
     if not isinstance(subject, System):
         raise CartanError(f"expected a System or an Ideal, not {type(subject).__name__}")
     if contact and len(subject.dependent) > 1:
@@ -73,7 +76,29 @@ def problem_of(subject: Any, order: int = 0, contact: bool = False) -> FieldProb
             "with several dependent variables every contact transformation is a point "
             "transformation (Bäcklund's theorem); order 1 gives more"
         )
-    return system_problem(subject, order or int(contact), contact)
+    return _on_one_branch(
+        subject, partial(system_problem, order=order or int(contact), contact=contact)
+    )
+
+
+def _on_one_branch(subject: System | Ideal, build: Callable[[Any], FieldProblem]) -> FieldProblem:
+    """The problem where every |f| is f. Symmetries are local, and differ from branch to branch."""
+    if isinstance(subject, Ideal):
+        branches = on_positive_branch(
+            c for form in subject.generators for c in form.terms.values()
+        )[1]
+    else:
+        branches = on_positive_branch(subject.scalars)[1]
+    if branches:
+        subject = mapped_subject(subject, lambda scalar: on_positive_branch([scalar])[0][0])
+    problem = build(subject)
+    return replace(problem, discarded=(*problem.discarded, *branches))
+
+
+def mapped_subject(subject: System | Ideal, function: Callable[[Scalar], Scalar]) -> System | Ideal:
+    if isinstance(subject, Ideal):
+        return subject.with_generators(form.map(function) for form in subject.generators)
+    return system_of(subject.jet, [(function(a), function(b)) for a, b in subject.sides])
 
 
 def symmetries(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -48,6 +49,11 @@ def reductions(system: Any, fields: Sequence[str] = ()) -> Reductions:
         if found and not found.complete:
             return Reductions((), False)
         generators = found.generators if found else ()
+        for name in re.findall(r"\bX[0-9]+\b", " ".join(fields)):
+            if not 0 < int(name[1:]) <= len(generators) and name not in map(str, system.parameters):
+                raise CartanError(
+                    f"there is no {name}: the system has {len(generators)} generators"
+                )
         if fields:
             group = tuple(read_field(system, text, _named(system, generators)) for text in fields)
             return Reductions(((group, _reduction(system, group)),), True)

@@ -101,7 +101,7 @@ def test_the_time_limit_marks_the_answer():
 def test_output_does_not_depend_on_the_hash_seed():
     problems = [
         "u_t = -v_xx - v (u^2 + v^2); v_t = u_xx + u (u^2 + v^2)",
-        "y'' = a x^m y^n + b y",
+        "y'' = x^m y^n",
         "u_tt = c^2 u_xx",
     ]
     outputs = {

@@ -145,3 +145,14 @@ def test_values_survive_pickling(w, v, change):
     for value in (w, v, change, SPACE):
         copy = pickle.loads(pickle.dumps(value))
         assert copy == value and hash(copy) == hash(value)
+
+
+def test_substitution_simplifies_radicals_and_finds_no_false_pole():
+    assert SPACE.form("sqrt(1 - y^2)").subs(y, sp.sin(x)) == sp.cos(x)
+    assert SPACE.form("dx/(1 + sqrt(1 + x^2))").subs(x, 0) == dx / 2
+    assert SPACE.form("log((x - 1) (x - 2))").subs(x, 3) == sp.log(2)
+
+
+def test_real_primitives_stay_real():
+    assert ct.homotopy(dx / sp.sqrt(1 - x**2)) == sp.asin(x)
+    assert ct.homotopy(sp.exp(-(x**2)) * dx) == sp.sqrt(sp.pi) * sp.erf(x) / 2

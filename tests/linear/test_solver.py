@@ -43,6 +43,8 @@ def test_janets_example():
         (1, -x, x - 1),
         (1, 0, (1 + x**2) ** 2),
         (-x, 0, 1),
+        (-1, 0, x),
+        (sp.exp(2 * x), 0, 1),
         (x**2 - 4, x, x**2),
         (-2, -4 * x, 0, 1),
         (a * x**2, -6, 0, x**2),
@@ -133,6 +135,10 @@ def test_what_is_not_linear_is_refused(equation):
         1 / sp.sqrt(a - x**2),
         sp.sqrt(1 + x**2),
         sp.tan(x),
+        1 / sp.sin(x),
+        1 / sp.cos(x),
+        1 / sp.cosh(x),
+        1 / sp.sqrt(1 - x**2),
         sp.atan(x),
         sp.exp(-(x**2)),
         f(x) * f(x).diff(x, 3),
@@ -142,3 +148,11 @@ def test_what_is_not_linear_is_refused(equation):
 def test_quadratures(integrand):
     found = antiderivative(from_sympy(integrand), x)
     assert not to_sympy(found).has(sp.Integral) and diff(found, x) == from_sympy(integrand)
+
+
+def test_coinciding_roots_are_an_assumption():
+    b = sp.Symbol("b")
+    assert (
+        a**2 - 4 * b
+        in ct.solve_linear_pdes([g.diff(x, 2) + a * g.diff(x) + b * g], [g]).assumptions
+    )

@@ -31,8 +31,13 @@ def test_the_brackets_of_burgers():
         if c[i, j, k]
     }
     assert found == {
-        (1, 3): (2, 1), (1, 4): (5, 1), (1, 5): (1, 2), (2, 4): (3, 1),
-        (2, 5): (2, 1), (3, 5): (3, -1), (4, 5): (4, -2),
+        (1, 3): (2, 1),
+        (1, 4): (5, 1),
+        (1, 5): (1, 2),
+        (2, 4): (3, 1),
+        (2, 5): (2, 1),
+        (3, 5): (3, -1),
+        (4, 5): (4, -2),
     }
     assert str(BURGERS.table()).splitlines()[1].split() == ["X1", "0", "0", "X2", "X5", "2", "X1"]
 
@@ -97,9 +102,10 @@ def test_the_optimal_system_of_kdv():
 
 def test_the_optimal_system_of_burgers():
     """sl(2) ⋉ R²: the three types in sl(2), the nilpotent one with a translation, and a translation."""
-    entries = [entry.generator for entry in ct.optimal_system(BURGERS)]
-    types = sorted((sp.sign((BURGERS.ad(v) ** 2).trace()), BURGERS.ad(v).rank()) for v in entries)
-    assert types == [(-1, 4), (0, 2), (0, 3), (0, 4), (1, 4)]
+    maps = [BURGERS.ad(entry.generator) for entry in ct.optimal_system(BURGERS)]
+    # The sign of the Killing form and the ranks of the powers of ad tell the five apart.
+    types = sorted((sp.sign((m**2).trace()), (m**2).rank(), (m**3).rank()) for m in maps)
+    assert types == [(-1, 4, 4), (0, 0, 0), (0, 1, 0), (0, 2, 1), (1, 4, 4)]
 
 
 @pytest.mark.parametrize(
@@ -115,3 +121,9 @@ def test_the_optimal_system_of_burgers():
 def test_optimal_systems_of_classical_algebras(fields, classes, with_parameter):
     found = ct.optimal_system(algebra(*fields))
     assert (len(found), sum(bool(entry.parameters) for entry in found)) == (classes, with_parameter)
+
+
+def test_an_optimal_system_states_its_limits():
+    found = ct.optimal_system(algebra("@x", "@y", "x@x + n y@y"))
+    assert {sp.Symbol("n"), sp.Symbol("n") - 1} <= {c for entry in found for c in entry.assumptions}
+    assert not all(entry.reduced for entry in ct.optimal_system(of("y'' = 0")))

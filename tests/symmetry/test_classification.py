@@ -19,6 +19,7 @@ def dimensions(text):
         ("u_t = u^n u_x + u_xxx", {"{}": 3, "n = 0": sp.oo, "n = 1": 4}),
         ("y'' = (1 + y'^2)^n", {"{}": 2, "n = 0": 8, "n = 1": 8, "n = 3/2": 3}),
         ("u_t = u_xx + u u_x", {"{}": 5}),
+        ("y'' = sqrt(a - 1) y^2", {"{}": 2, "a = 1": 8}),
     ],
 )
 def test_special_exponents(text, expected):
@@ -44,6 +45,10 @@ def test_a_condition_without_rational_solutions():
     ]
 
 
+def test_the_base_of_a_symbolic_power_is_an_assumption():
+    assert ct.symmetries(ct.System("y'' = a^n y^2")).assumptions == (sp.Symbol("a"),)
+
+
 def test_a_value_that_is_no_equation_is_excluded():
     cases = ct.classify(ct.System("u_t = u_xx/a + u u_x"))
     assert len(cases) == 1 and "division by zero" in cases.excluded[0][1]
@@ -59,3 +64,7 @@ def test_classifying_conditions_hold_for_the_known_special_functions(special):
     assert all(
         sp.simplify(c.subs(f(u), sp.sin(u)).doit()) != 0 for c in case.classifying_conditions
     )
+
+
+def test_parameters_inside_an_arbitrary_function():
+    assert dimensions("y'' = f(a y) - f(b y)")["b = a"] == 8

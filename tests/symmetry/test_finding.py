@@ -106,7 +106,7 @@ def test_an_independent_check(right_side):
 def test_symmetries_agree_with_isovectors(text):
     system = ct.System(text)
     point, iso = (
-        ct.symmetries(system, contact=len(system.dependent) == 1),
+        ct.symmetries(system),
         ct.isovectors(system.ideal()),
     )
     assert shape(point) == shape(iso)
@@ -169,7 +169,7 @@ def test_gas_dynamics_gains_a_projective_symmetry():
         ("u_t = atan(u_xx)", 5),
         ("y'' = (1 + y'^2)^(3/2)", 3),
         (
-            "th'' = sin(th) cos(th) ph'^2; ph'' = -2 th' ph' cos(th)/sin(th); independent: t; dependent: th ph",
+            "th'' = sin(th) cos(th) ph'^2; ph'' = -2 th' ph' cos(th)/sin(th)",
             5,
         ),
     ],
@@ -241,8 +241,10 @@ def test_generalized_symmetries_of_potential_burgers():
     found = ct.symmetries(ct.System("u_t = u_xx + u_x^2"), order=3)
     K2, K3 = "(u_xx + u_x^2)", "(u_xxx + 3 u_x u_xx + u_x^3)"
     published = (
-        f"1; u_x; 2t u_x + x; {K2}; 2t {K2} + x u_x; 4t^2 {K2} + 4t x u_x + 2t + x^2; {K3}; 2t {K3} + x {K2};"
-        f"4t^2 {K3} + 4t x {K2} + x^2 u_x - x; 8t^3 {K3} + 12t^2 x {K2} + (12t^2 + 6t x^2) u_x + 6t x + x^3"
+        f"1; u_x; 2t u_x + x; {K2}; 2t {K2} + x u_x; 4t^2 {K2} + 4t x u_x + 2t + x^2;"
+        f"{K3}; 2t {K3} + x {K2};"
+        f"4t^2 {K3} + 4t x {K2} + x^2 u_x - x;"
+        f"8t^3 {K3} + 12t^2 x {K2} + (12t^2 + 6t x^2) u_x + 6t x + x^3"
     )
     chart = ct.Chart("x t u u_x u_xx u_xxx")
     expected = [{u: q} for q in published.split(";")]
@@ -258,6 +260,38 @@ def test_contact_symmetries():
     contact = ct.Ideal([found.generators[0].chart.form("dy - y_x dx")])
     assert all(ct.lie(v, contact.generators[0]) in contact for v in found.generators)
     assert all(ct.symmetry_residuals(system, v) == (0,) for v in found.generators)
+
+
+def test_contact_symmetries_need_the_first_derivatives_as_coordinates():
+    with pytest.raises(ct.CartanError, match="isovectors"):
+        ct.symmetries(ct.System("u_t = u_xx + sin(u_xx)"), contact=True)
+
+
+@pytest.mark.parametrize(
+    ("text", "dimension"),
+    [("y'' = abs(y')", 8), ("y'' = abs(y)", 8), ("u_t = sign(u_x) u_xx", sp.oo)],
+)
+def test_an_absolute_value_is_taken_on_a_stated_branch(text, dimension):
+    found = ct.symmetries(ct.System(text))
+    assert found.dimension == dimension and found.assumptions[-1].has(sp.Abs)
+
+
+def test_a_source_term_does_not_hide_the_heat_family():
+    found = ct.symmetries(ct.System("u_t = u_xx + x"))
+    assert (
+        shape(found) == (6, 1) and found.families[0].generator[u] == found.families[0].functions[0]
+    )
+
+
+@pytest.mark.parametrize(
+    "text", ["(x - y) y'' + 2 y' (1 + y') + x y (1 + y')^3 = 0", "y'' = x^2 y"]
+)
+def test_linearizable_equations_are_integrated(text):
+    assert len(ct.symmetries(ct.System(text)).generators) == 8
+
+
+def test_the_general_linear_equation():
+    assert ct.symmetries(ct.System("y'' + f(x) y' + g(x) y = h(x)")).dimension == 8
 
 
 def test_checking_a_candidate():

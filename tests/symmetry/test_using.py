@@ -14,6 +14,8 @@ FIELDS = [
     "4 y^2 @y + 4 x y @x - (x^2 + 2 y) z @z",
     "(x - y) @x + (x + y) @y",
     "@x + x y @y + n z @z",
+    "(1 + x^2) @x + x y @y",
+    "sin(x) @x + @y",
 ]
 
 
@@ -134,3 +136,32 @@ def test_lowering_the_order(text, field):
 def test_a_radical_that_turns_along_the_orbits():
     found = ct.lower_order(ct.System("y'' = (1 + y'^2)^(3/2)"), "x@y - y@x")
     assert len(found.equations) == 1 and found.system.order == 1
+
+
+@pytest.mark.parametrize("field", ["y@x - x@y", "x@y - y@x"])
+def test_the_ansatz_inverts_the_variables_on_their_own_branch(field):
+    found = ct.lower_order(ct.System("y' = (x + y)/(x - y)"), field)
+    assert all(vanishes(found.ansatz[v].subs(found.variables) - v) for v in (x, y))
+    (equation,) = found.equations
+    assert sp.degree(equation, sp.Symbol("p")) == 1
+    assert vanishes(equation.subs(found.variables).subs("y_x", (x + y) / (x - y)))
+
+
+@pytest.mark.parametrize(
+    ("text", "field"),
+    [
+        ("u_xx + u_yy = 0", "y@x - x@y + @u"),
+        ("u_tt = u_xx", "t@x + x@t + @u"),
+        ("u_tt = u_xx", "t@x + x@t + a u@u"),
+    ],
+)
+def test_the_similarity_variable_is_free_of_the_unknown(text, field):
+    found = ct.similarity_reduction(ct.System(text), field)
+    assert not found.variables["z"].has(u) and found.solutions
+
+
+def test_no_solution_is_cut_down_to_a_sample():
+    (wave,) = ct.similarity_reduction(ct.System("u_tt = u_xx"), "@x + @t").solutions
+    assert wave[u] == sp.Function("w")(x - t)
+    found = ct.similarity_reduction(ct.System("y'' = y^3"), "x@x - y@y").solutions
+    assert {solution[y] for solution in found} == {0, sp.sqrt(2) / x, -sp.sqrt(2) / x}
