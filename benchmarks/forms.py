@@ -27,20 +27,14 @@ def cartan_wedge():
     return lambda: (w * w).degree
 
 
-def dgcv_wedge(expand):
+def dgcv_wedge():
     import dgcv
-    import sympy as sp
 
     dgcv.createVariables("x", DIMENSION)
     names = vars(sys.modules["__main__"])  # where dgcv puts what it makes
     xs, dxs = ([names[f"{stem}{i}"] for i in range(1, DIMENSION + 1)] for stem in ("x", "d_x"))
     w = dense_two_form(xs, dxs)
-
-    def work():
-        square = w * w
-        return len([sp.expand(c) if expand else c for c in square.coeff_dict.values()])
-
-    return work
+    return lambda: len((w * w).coeff_dict)
 
 
 def importing(what):
@@ -60,8 +54,7 @@ def fastest(what):
 if __name__ == "__main__":
     ours = measure(cartan_wedge)
     header("dgcv")
-    row("w∧w, coefficients expanded", ours, measure(dgcv_wedge, True, limit=600.0))
-    row("w∧w, dgcv's left unexpanded", ours, measure(dgcv_wedge, False))
+    row("w∧w", ours, measure(dgcv_wedge))
     sympy = fastest("sympy")
     header("import sympy")
     for what in ("cartan", "cartan and all its names"):

@@ -103,7 +103,7 @@ PROBLEMS = {
 def prepare(name):
     import cartan as ct
 
-    ct.symmetries(ct.System("y'' = y^5"))
+    ct.symmetries(ct.System("y'' = y^5 + y'"))
     return lambda: ct.symmetries(PROBLEMS[name](ct), time_limit=LIMIT).summary()
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from harness import Measurement, header, measure, row
 
 DATA = Path(__file__).resolve().parent.parent / "tests" / "data"
-WARM_UP = "y'' = y^5"
+WARM_UP = "y'' = y^5 + y'"  # with a sum, since SymPy imports more of itself at the first one
 LIMIT = 30.0
 
 

@@ -2,20 +2,8 @@
 
 from cartan.forms.calculus import bracket, d, interior, lie, wedge
 from cartan.forms.chart import Chart
+from cartan.forms.coframe import Coframe
 from cartan.forms.form import Form
 from cartan.forms.maps import Map
 from cartan.forms.poincare import homotopy
 from cartan.forms.vector import VectorField
-
-__all__ = [
-    "Chart",
-    "Form",
-    "Map",
-    "VectorField",
-    "bracket",
-    "d",
-    "homotopy",
-    "interior",
-    "lie",
-    "wedge",
-]

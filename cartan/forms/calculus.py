@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from functools import reduce
+from collections.abc import Callable, Iterable
+from functools import partial, reduce, wraps
 from operator import mul
-from typing import Any, overload
+from typing import Any, TypeVar, cast
 
 from cartan.errors import CartanError
 from cartan.forms.form import Form, Terms, wedge_terms
 from cartan.forms.vector import VectorField
 from cartan.linear.rows import add_multiple, add_term, combined, mapped
 from cartan.scalars import ONE
+
+Operation = TypeVar("Operation", bound=Callable[..., Any])
 
 
 def require(value: Any, kind: type, name: str) -> None:
@@ -38,54 +40,74 @@ def wedge(*factors: Any) -> Form:
     return product
 
 
+def componentwise(operation: Operation) -> Operation:
+    """Let an operation on a form, its last argument, act on each component of an indexed one."""
+
+    @wraps(operation)
+    def extended(*arguments: Any, **named: Any) -> Any:
+        if arguments and hasattr(arguments[-1], "each"):
+            return arguments[-1].each(partial(operation, *arguments[:-1], **named))
+        return operation(*arguments, **named)
+
+    return cast(Operation, extended)
+
+
+def _antiderivation(form: Form, on_basis: Callable[[Any], Terms]) -> Terms:
+    """The antiderivation, linear over functions, with these values on the basis forms."""
+    chart, terms = form.chart, Terms()
+    for monomial, coefficient in form.terms.items():
+        for n, i in enumerate(monomial):
+            if image := on_basis(i):
+                rest = {monomial[:n] + monomial[n + 1 :]: coefficient * chart.front(monomial, n)}
+                add_multiple(terms, wedge_terms(chart, image, rest))
+    return terms
+
+
+@componentwise
 def d(form: Form) -> Form:
     """The exterior derivative: d(f θ) = df ∧ θ + f dθ, with dθ from the chart's structure."""
     require(form, Form, "d")
-    chart, terms = form.chart, Terms()
+    chart = form.chart
+    terms = _antiderivation(form, chart.structure)
     for monomial, coefficient in form.terms.items():
         for i, slope in chart.gradient(coefficient).items():
             sign, longer = chart.product((i,), monomial)
             if sign:
                 add_term(terms, longer, slope * sign)
-        for n, i in enumerate(monomial):
-            if structure := chart.structure(i):
-                rest = {monomial[:n] + monomial[n + 1 :]: coefficient * (-1) ** n}
-                add_multiple(terms, wedge_terms(chart, structure, rest))
     return Form(chart, form.degree + 1, terms)
 
 
+def lowered(degree: Any) -> Any:
+    return degree - 1 if degree != 0 else 0
+
+
+@componentwise
 def interior(field: VectorField, form: Any) -> Form:
     """The interior product v ⌟ ω, which puts v in the first slot and sends functions to 0."""
     require(field, VectorField, "interior")
-    form, terms = field.chart.form(form), Terms()
-    for monomial, coefficient in form.terms.items():
-        for n, i in enumerate(monomial):
-            if i in field.terms:
-                value = coefficient * field.terms[i]
-                add_term(terms, monomial[:n] + monomial[n + 1 :], -value if n % 2 else value)
-    return Form(form.chart, max(form.degree - 1, 0), terms)
+    form = form if isinstance(form, Form) else field.chart.form(form)
+    terms = _antiderivation(form, partial(form.chart.contraction, form.chart.express(field)))
+    return Form(form.chart, lowered(form.degree), terms)
 
 
-@overload
-def lie(field: VectorField, target: VectorField) -> VectorField: ...
-@overload
-def lie(field: VectorField, target: Any) -> Form: ...
-def lie(field: VectorField, target: Any) -> Form | VectorField:
+@componentwise
+def lie(field: VectorField, target: Any) -> Any:
     """The Lie derivative, by Cartan's formula L_v = i_v d + d i_v; on a vector field, the bracket."""
     if isinstance(target, VectorField):
         return bracket(field, target)
     require(field, VectorField, "lie")
-    form = field.chart.form(target)
+    form = target if isinstance(target, Form) else field.chart.form(target)
     return interior(field, d(form)) + d(interior(field, form))
 
 
 def bracket(u: VectorField, v: VectorField) -> VectorField:
-    """The Lie bracket: θ([u, v]) = u(θ(v)) - v(θ(u)) - dθ(u, v)."""
+    """The Lie bracket: [f X, g Y] = f X(g) Y - g Y(f) X + f g [X, Y]."""
     require(u, VectorField, "bracket")
     require(v, VectorField, "bracket")
-    chart = u.chart
-    terms = combined(mapped(chart.own(v).terms, u.derivative), mapped(u.terms, v.derivative), -ONE)
-    for i in range(chart.dimension):
-        if structure := chart.structure(i):
-            add_term(terms, i, interior(u, interior(v, Form(chart, 2, structure))).scalar)
+    chart, v = u.chart, u.chart.vector(v)
+    terms = combined(mapped(v.terms, u.derivative), mapped(u.terms, v.derivative), -ONE)
+    for i, f in u.terms.items():
+        for j, g in v.terms.items():
+            if commutator := chart.commutator(i, j):
+                add_multiple(terms, commutator, f * g)
     return VectorField(chart, terms)

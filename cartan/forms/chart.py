@@ -53,7 +53,7 @@ class Chart(Displayed):
 
     @property
     def dimension(self) -> int:
-        return len(self._coordinates)
+        return len(self.axes)
 
     @property
     def differentials(self) -> tuple[Form, ...]:
@@ -72,7 +72,8 @@ class Chart(Displayed):
         if isinstance(value, VectorField):
             raise CartanError(f"expected a form or a function, not the vector field {value}")
         if isinstance(value, Form):
-            return self.own(value)
+            form: Form = self.express(value)
+            return form
         return Form(self, 0, {(): self.scalar(value)})
 
     def vector(self, components: Mapping[Any, Any] | str | VectorField) -> VectorField:
@@ -80,8 +81,8 @@ class Chart(Displayed):
         if isinstance(components, str):
             components = reading.read_one(self, components) or {}
         if isinstance(components, VectorField):
-            self.own(components)
-            return components
+            field: VectorField = self.express(components)
+            return field
         if not isinstance(components, Mapping):
             raise CartanError(
                 "a vector field is given as {coordinate: component}, or as y ∂x - x ∂y"
@@ -91,6 +92,16 @@ class Chart(Displayed):
     def d(self, value: Any) -> Form:
         """The exterior derivative of a function or a form."""
         return calculus.d(self.form(value))
+
+    def express(self, value: Any) -> Any:
+        """A form or vector field of this chart, or of a coframe on it, in this chart's basis."""
+        if not isinstance(value, Form | VectorField):
+            return self.form(value)
+        if value.chart == self:
+            return value
+        if value.chart.root != self.root:
+            raise CartanError(f"{value} lives on {value.chart}, not on {self}: the charts differ")
+        return self.from_root(value.chart.to_root(value))
 
     def __eq__(self, other: object) -> bool:
         return self is other or (type(other) is type(self) and other._key() == self._key())
@@ -110,9 +121,33 @@ class Chart(Displayed):
 
     # What follows is the protocol between a chart and the algorithms. A coframe overrides it.
 
+    @property
+    def axes(self) -> tuple[sp.Symbol, ...]:
+        """The names of the directions of the basis."""
+        return self._coordinates
+
+    @property
+    def root(self) -> Chart:
+        """The chart in whose basis this one is given."""
+        return self
+
+    def to_root(self, value: Any) -> Any:
+        return value
+
+    def from_root(self, value: Any) -> Any:
+        return value
+
+    def in_coordinates(self, value: Any) -> Any:
+        """A form or vector field of this chart, in a basis of coordinate differentials."""
+        return self.to_root(value)
+
     @cached_property
     def _places(self) -> dict[str, int]:
-        return {x.name: i for i, x in enumerate(self.coordinates)}
+        return {x.name: i for i, x in enumerate(self.axes)}
+
+    @cached_property
+    def _variables(self) -> dict[str, sp.Symbol]:
+        return {x.name: x for x in self.coordinates}
 
     @cached_property
     def _ring(self) -> Any:
@@ -120,57 +155,85 @@ class Chart(Displayed):
         return common_ring(map(symbol, self.coordinates)) if small else RATIONALS
 
     def place(self, x: Any) -> int:
-        """The index of a coordinate, given as a symbol or by name."""
-        found = (
-            self._places.get(x.name if isinstance(x, sp.Symbol) else x)
-            if isinstance(x, str | sp.Symbol)
-            else None
-        )
+        """The index of a direction, given as a symbol, by name, or as its basis 1-form."""
+        if isinstance(x, Form) and x in self.differentials:
+            return self.differentials.index(x)
+        found = self._places.get(getattr(x, "name", x)) if isinstance(x, str | sp.Symbol) else None
         if found is None:
-            raise CartanError(f"{x} is no coordinate of {self}")
+            raise CartanError(f"{x} is no coordinate or basis form of {self}")
         return found
-
-    def own(self, value: Any) -> Any:
-        """A form or vector field, after a check that it lives here."""
-        if value.chart != self:
-            raise CartanError(f"{value} lives on {value.chart}, not on {self}: the charts differ")
-        return value
 
     def scalar(self, value: Any) -> Scalar:
         """A coefficient. A symbol that has a coordinate's name is that coordinate."""
         if isinstance(value, str | Form):
             form = self.form(value)
-            if form.degree and form:
+            if form.terms.keys() - {()}:
                 raise CartanError(f"expected a function, not the {form.degree}-form {form}")
             return form.scalar
 
         def coordinate(node: Any, _: Any) -> Scalar | None:
-            if type(node) is sp.Symbol and node.name in self._places:
-                return symbol(self.coordinates[self._places[node.name]])
+            if type(node) is sp.Symbol and node.name in self._variables:
+                return symbol(self._variables[node.name])
             return None
 
         scalar = from_sympy(value, coordinate)
         return scalar if scalar.ring is RATIONALS else scalar.lift(union(scalar.ring, self._ring))
 
-    def gradient(self, scalar: Scalar) -> dict[int, Scalar]:
+    def names(self) -> dict[str, Any]:
+        """What the names in a text stand for."""
+        found: dict[str, Any] = {}
+        for i, (form, field) in enumerate(zip(self.differentials, self.frame, strict=True)):
+            label = self.label(i, False, vector=True)
+            found[self.label(i, False)], found[label], found["@" + label[1:]] = form, field, field
+        for x in self.coordinates:
+            if x.name in found:
+                raise CartanError(f"in text, {x} would be both a coordinate and a 1-form")
+            found[x.name] = x
+        return found
+
+    def gradient(self, scalar: Scalar) -> dict[Any, Scalar]:
         """The components of the differential of a function."""
         places = sorted(self._places[x.name] for x in scalar.symbols if x.name in self._places)
         return {i: slope for i in places if (slope := diff(scalar, self.coordinates[i]))}
 
-    def structure(self, i: int) -> Terms:
+    def slope(self, scalar: Scalar, i: int) -> Scalar:
+        """The derivative of a function along the i-th field of the frame."""
+        return diff(scalar, self.coordinates[i])
+
+    def structure(self, i: Any) -> Terms:
         """The terms of d of the i-th basis form."""
         return {}
 
-    def label(self, i: int, as_latex: bool, vector: bool = False) -> str:
-        x = written(self.coordinates[i], as_latex)
+    def contraction(self, field: VectorField, i: Any) -> Terms:
+        """The terms of the interior product of a field with the i-th basis form."""
+        return {(): field.terms[i]} if i in field.terms else {}
+
+    def commutator(self, i: Any, j: Any) -> dict[Any, Scalar]:
+        """The bracket of two fields of the frame: θ([e_i, e_j]) = -dθ(e_i, e_j)."""
+        key, sign = ((i, j), -1) if i < j else ((j, i), 1)
+        return {
+            k: terms[key] * sign
+            for k in range(self.dimension)
+            if key in (terms := self.structure(k))
+        }
+
+    def label(self, i: Any, as_latex: bool, vector: bool = False) -> str:
+        x = written(self.axes[i], as_latex)
         if vector:
             return rf"\partial_{{{x}}}" if as_latex else f"∂{x}"
         return f"d{x}"
 
-    @staticmethod
-    @lru_cache(maxsize=1 << 16)
-    def product(a: Monomial, b: Monomial) -> tuple[int, Monomial]:
+    def product(self, a: Monomial, b: Monomial) -> tuple[Any, Monomial]:
         """The wedge of two monomials: a sign, which may be 0, and a monomial."""
-        if not set(a).isdisjoint(b):
-            return 0, ()
-        return (-1) ** sum(i > j for i in a for j in b), tuple(sorted(a + b))
+        return _product(a, b)
+
+    def front(self, monomial: Monomial, n: int) -> Any:
+        """The sign of moving the n-th factor of a monomial to the front."""
+        return -1 if n % 2 else 1
+
+
+@lru_cache(maxsize=1 << 16)
+def _product(a: Monomial, b: Monomial) -> tuple[int, Monomial]:
+    if not set(a).isdisjoint(b):
+        return 0, ()
+    return (-1) ** sum(i > j for i in a for j in b), tuple(sorted(a + b))

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from cartan.forms.chart import Chart
     from cartan.forms.vector import VectorField
 
-Monomial = tuple[int, ...]  # increasing places in the chart's basis of 1-forms
+Monomial = tuple[Any, ...]  # increasing places in the chart's basis of 1-forms, or abstract forms
 Terms = dict[Monomial, Scalar]
 
 
@@ -35,8 +35,8 @@ class Form(Displayed):
     __slots__ = ("_chart", "_degree", "terms")
     __array_ufunc__ = None
 
-    def __init__(self, chart: Chart, degree: int, terms: Mapping[Monomial, Scalar]) -> None:
-        self._chart, self._degree = chart, degree
+    def __init__(self, chart: Chart, degree: Any, terms: Mapping[Monomial, Scalar]) -> None:
+        self._chart, self._degree = chart, int(degree) if isinstance(degree, sp.Integer) else degree
         self.terms: Mapping[Monomial, Scalar] = {m: c for m, c in terms.items() if c.num}
 
     @property
@@ -44,7 +44,7 @@ class Form(Displayed):
         return self._chart
 
     @property
-    def degree(self) -> int:
+    def degree(self) -> Any:
         return self._degree
 
     @property
@@ -105,7 +105,7 @@ class Form(Displayed):
     def map(self, function: Callable[[Scalar], Scalar]) -> Form:
         return self.like(mapped(self.terms, function))
 
-    def replace_basis(self, chart: Chart, image: Callable[[int], Form | None]) -> Form:
+    def replace_basis(self, chart: Chart, image: Callable[[Any], Form | None]) -> Form:
         """The form on `chart` with the i-th basis form replaced by `image(i)`, unless that is None."""
         total: Terms = {}
         products: dict[Monomial, Terms] = {(): {(): ONE}}
@@ -124,7 +124,7 @@ class Form(Displayed):
     def __add__(self, other: object) -> Form:
         form = self._operand(other)
         if form is None:
-            if hasattr(other, "chart"):
+            if hasattr(other, "components") and hasattr(other, "chart"):
                 raise CartanError("cannot add a form and a vector field")
             return NotImplemented
         if form.degree != self.degree:
@@ -187,7 +187,9 @@ class Form(Displayed):
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, Form):
-            return self.terms == other.terms and (not self or self.chart == other.chart)
+            if self.chart.root != other.chart.root:
+                return not self and not other
+            return bool(self.terms == self.chart.express(other).terms)
         if not is_function(other):
             return NotImplemented
         try:
@@ -196,10 +198,10 @@ class Form(Displayed):
             return False
 
     def __hash__(self) -> int:
-        if not self or not self.degree:
+        if self.terms.keys() <= {()}:
             value = self.scalar.trimmed()
             return hash(to_sympy(value) if value.ring.plain else value)
-        return hash(frozenset(self.terms.items()))
+        return hash(frozenset(self.chart.to_root(self).terms.items()))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Form, (self.chart, self.degree, self.terms)

@@ -28,6 +28,10 @@ class Map(Displayed):
         require(source, Chart, "Map")
         require(target, Chart, "Map")
         require(components, Mapping, "Map")
+        if type(target) is not Chart:
+            raise CartanError(
+                "the target of a map is a chart; forms of a coframe on it can be pulled back"
+            )
         given = {target.place(y): value for y, value in components.items()}
         shared = {x.name for x in source.coordinates}
         for i, y in enumerate(target.coordinates):

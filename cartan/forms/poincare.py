@@ -9,7 +9,8 @@ from typing import Any
 import sympy as sp
 
 from cartan.errors import CartanError, Unable, VerificationError
-from cartan.forms.calculus import d, interior, require
+from cartan.forms.calculus import d, interior, lowered, require
+from cartan.forms.chart import Chart
 from cartan.forms.form import Form
 from cartan.forms.vector import VectorField
 from cartan.linear.quadrature import antiderivative, closed_antiderivative
@@ -26,7 +27,10 @@ def homotopy(form: Form, center: Mapping[Any, Any] | None = None) -> Form:
     """
     require(form, Form, "homotopy")
     if not form.degree or not form:
-        return Form(form.chart, max(form.degree - 1, 0), {})
+        return Form(form.chart, lowered(form.degree), {})
+    if type(form.chart) is not Chart:
+        primitive = homotopy(form.chart.in_coordinates(form), center)
+        return form.chart.form(primitive) if primitive.chart == form.chart.root else primitive
     chart = form.chart
     require(center or {}, Mapping, "the center")
     origin = {chart.place(x): chart.scalar(value) for x, value in (center or {}).items()}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import sympy as sp
@@ -17,10 +17,14 @@ if TYPE_CHECKING:
     from cartan.forms.chart import Chart
 
 
+def problem_on(chart: Chart, text: str, more: Iterable[str] = ()) -> Problem:
+    coordinates = [x.name for x in dict.fromkeys(chart.coordinates + chart.axes)]
+    return read_problem(text, Scope(coordinates=coordinates, parameters=list(more)))
+
+
 def read_one(chart: Chart, text: str, names: Mapping[str, Any] | None = None) -> Any:
     """The one function, form or vector field in a text, where `names` may stand for some more."""
-    scope = Scope(coordinates=[x.name for x in chart.coordinates], parameters=list(names or ()))
-    problem = read_problem(text, scope)
+    problem = problem_on(chart, text, names or ())
     if len(problem.relations) > 1:
         raise located(problem.relations[1], "expected one expression, but a second starts here")
     return read_all(
@@ -35,19 +39,14 @@ def read_all(
     more: Mapping[str, Any] | None = None,
 ) -> list[Any]:
     """The values of a problem's lines. An equation stands for its left side less its right."""
-    names: dict[str, Any] = {chart.label(i, False): w for i, w in enumerate(chart.differentials)}
-    for i, field in enumerate(chart.frame):
-        label = chart.label(i, False, vector=True)
-        names[label] = names["@" + label[1:]] = field
-    for x in chart.coordinates:
-        if x.name in names:
-            raise CartanError(f"in text, {x} would be both a coordinate and a differential")
-        names[x.name] = x
+    names = chart.names()
 
     def derivative(expression: sp.Expr, variables: list[str]) -> sp.Expr:
+        if not all(isinstance(names[x], sp.Symbol) for x in variables):
+            raise CartanError("a subscript is a derivative by coordinates, not along a frame")
         return expression.diff(*(names[x] for x in variables))
 
-    meaning = Meaning(problem.scope, {**(more or {}), **names}, derivative, chart.d)
+    meaning = Meaning(problem.scope, {**names, **(more or {})}, derivative, chart.d)
     values = []
     for relation in problem.relations:
         left, *right = [meaning(side) for side in relation.children[::2]]

@@ -24,9 +24,9 @@ class VectorField(Displayed):
     __array_ufunc__ = None
     __iter__ = None
 
-    def __init__(self, chart: Chart, terms: Mapping[int, Scalar]) -> None:
+    def __init__(self, chart: Chart, terms: Mapping[Any, Scalar]) -> None:
         self._chart = chart
-        self.terms: Mapping[int, Scalar] = {i: c for i, c in sorted(terms.items()) if c}
+        self.terms: Mapping[Any, Scalar] = {i: c for i, c in sorted(terms.items()) if c}
 
     @property
     def chart(self) -> Chart:
@@ -37,14 +37,16 @@ class VectorField(Displayed):
 
     def components(self) -> dict[sp.Symbol, sp.Expr]:
         """The nonzero components, by coordinate."""
-        return {self.chart.coordinates[i]: to_sympy(c) for i, c in self.terms.items()}
+        return {self.chart.axes[i]: to_sympy(c) for i, c in self.terms.items()}
 
     def __call__(self, function: Any) -> sp.Expr:
         return to_sympy(self.derivative(self.chart.scalar(function)))
 
     def derivative(self, scalar: Scalar) -> Scalar:
-        slopes = self.chart.gradient(scalar)
-        return sum((c * slopes[i] for i, c in self.terms.items() if i in slopes), ZERO)
+        slopes, contract = self.chart.gradient(scalar), self.chart.contraction
+        return sum(
+            (c * slope for i, slope in slopes.items() for c in contract(self, i).values()), ZERO
+        )
 
     def subs(self, *substitutions: Any) -> VectorField:
         """Replace symbols or functions in the components."""
@@ -53,7 +55,7 @@ class VectorField(Displayed):
 
     def __add__(self, other: object) -> VectorField:
         if isinstance(other, VectorField):
-            return VectorField(self.chart, combined(self.terms, self.chart.own(other).terms))
+            return VectorField(self.chart, combined(self.terms, self.chart.express(other).terms))
         if is_function(other) and other == 0:
             return self
         if isinstance(other, Form) or is_function(other):
@@ -91,11 +93,13 @@ class VectorField(Displayed):
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, VectorField):
-            return self.terms == other.terms and (not self or self.chart == other.chart)
+            if self.chart.root != other.chart.root:
+                return not self and not other
+            return bool(self.terms == self.chart.express(other).terms)
         return not self and other == 0 if is_function(other) else NotImplemented
 
     def __hash__(self) -> int:
-        return hash(frozenset(self.terms.items()) or 0)
+        return hash(frozenset(self.chart.to_root(self).terms.items()) or 0)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return VectorField, (self.chart, self.terms)

@@ -48,10 +48,7 @@ class Ideal(Displayed):
         self._generators = tuple(form for form in map(chart.form, generators) if form)
         if isinstance(independent, str):
             independent = independent.replace(",", " ").split()
-        self._independent = tuple(
-            chart.own(x) if isinstance(x, Form) else chart.coordinates[chart.place(x)]
-            for x in independent
-        )
+        self._independent = tuple(_direction(chart, x) for x in independent)
         self._spaces: dict[int, Echelon[Monomial]] = {}
 
     @property
@@ -192,6 +189,16 @@ class Ideal(Displayed):
         if as_latex:
             return rf"\left\langle {lines(forms, True)} \right\rangle"
         return f"⟨{', '.join(forms)}⟩"
+
+
+def _direction(chart: Chart, x: Any) -> Any:
+    """An independent variable as a coordinate of the chart, or as a 1-form."""
+    if isinstance(x, Form):
+        return chart.express(x)
+    return (
+        next((y for y in chart.coordinates if y.name == str(x)), None)
+        or chart.differentials[chart.place(x)]
+    )
 
 
 def ideal_of(problem: Problem) -> Ideal:

@@ -34,9 +34,9 @@ from cartan.scalars.factors import (
     terms,
 )
 from cartan.scalars.generator import Generator, Kind
-from cartan.scalars.independence import Verdict, doubtful, vanishes, verdict
+from cartan.scalars.independence import Verdict, doubtful, sample, vanishes, verdict
 from cartan.scalars.reading import Reader, apply, as_expression, from_sympy
 from cartan.scalars.ring import RATIONALS, Ring
-from cartan.scalars.scalar import ONE, ZERO, Scalar, common_ring, number, symbol, variable
+from cartan.scalars.scalar import ONE, ZERO, Scalar, common_ring, number, symbol, total, variable
 from cartan.scalars.solving import candidates_for, solutions_of, solve_for, solve_system
 from cartan.scalars.writing import to_sympy

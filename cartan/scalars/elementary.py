@@ -7,6 +7,7 @@ sqrt(r^2) = r and log(x y) = log x + log y.
 from __future__ import annotations
 
 from fractions import Fraction
+from math import prod
 
 import sympy as sp
 from flint import fmpz
@@ -165,10 +166,13 @@ def _multiple_of_pi(multiple: Fraction, term: Scalar) -> tuple[Scalar, Scalar] |
             return None
         two, six = sqrt(number(2)), sqrt(number(6))
         return _parts(((six + two) / 4 + I * (six - two) / 4) ** (int(12 * multiple) % 24))
-    entry = as_variable((term / PI).trimmed())
-    whole = entry and entry[1] == 1 and entry[0].kind is Kind.SYMBOL and entry[0].head.is_integer
-    if whole and multiple.denominator == 1:
-        return variable(generator(Kind.PARITY, None, (term / PI,))) ** int(multiple), ZERO
+    count = (term / PI).trimmed()
+    whole = (
+        count.den is None and count.ring.plain and all(g.head.is_integer for g in count.generators)
+    )
+    if whole and multiple.denominator == 1:  # k^2 has the parity of k
+        count = prod(map(variable, count.generators), start=ONE)
+        return variable(generator(Kind.PARITY, None, (count,))) ** int(multiple), ZERO
     return None
 
 

@@ -28,7 +28,7 @@ class Kind(IntEnum):
     ARBITRARY = 10  # head = (name, how often each argument is differentiated)
     INTEGRAL = 11  # of args[0] over the variable `head`, taken at args[1]
     IMAGINARY = 12
-    PARITY = 13  # (-1)^k for the integer symbol args[0]
+    PARITY = 13  # (-1)^k for args[0], a product of integer symbols
     SYMBOL = 14  # a SymPy symbol, or a constant such as pi
 
 

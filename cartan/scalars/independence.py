@@ -104,6 +104,15 @@ def vanishes(scalar: Scalar) -> bool:
     return not scalar or verdict(scalar) is Verdict.ZERO
 
 
+def sample(scalar: Scalar) -> complex | None:
+    """The value at one fixed point with all symbols between 0 and 1, if it can be computed."""
+    try:
+        value = _Point(0).value(scalar)
+    except LookupError:
+        return None
+    return complex(value) if value.is_finite() else None
+
+
 class _Point:
     """Values of all generators at a seeded point with coordinates between 0 and 1."""
 

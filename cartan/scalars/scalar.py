@@ -290,6 +290,20 @@ def common_ring(scalars: Iterable[Scalar]) -> Ring:
     return reduce(union, rings) if rings else RATIONALS
 
 
+def total(scalars: Iterable[Scalar]) -> Scalar:
+    """A sum. Terms over one denominator are added first, and the small denominators before the rest."""
+    groups: list[Scalar] = []
+    for scalar in filter(None, scalars):
+        for n, group in enumerate(groups):
+            if group.ring is scalar.ring and group.den == scalar.den:
+                groups[n] = Scalar(group.ring, group.num + scalar.num, group.den)
+                break
+        else:
+            groups.append(scalar)
+    parts = (g if g.den is None else _cancelled(g.ring, g.num, g.den) for g in groups)
+    return sum(sorted(parts, key=lambda part: part.size), ZERO)
+
+
 def fraction(ring: Ring, num: Polynomial, den: Polynomial | None = None) -> Scalar:
     """The canonical form of a quotient of any two polynomials of a ring."""
     top = Scalar(ring, ring.reduce(num))

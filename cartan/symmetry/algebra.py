@@ -38,7 +38,7 @@ class LieAlgebra(Displayed):
                 raise CartanError(
                     f"a Lie algebra is spanned by vector fields on a chart, not by {v}"
                 )
-            self._generators[0].chart.own(v)
+        self._generators = tuple(self._generators[0].chart.vector(v) for v in self._generators)
         if relations([v.terms for v in self._generators], self._variables):
             raise CartanError("the generators are linearly dependent")
         table = {}
@@ -143,7 +143,7 @@ class LieAlgebra(Displayed):
         if not isinstance(field, VectorField):
             raise CartanError(f"expected a vector field, not {type(field).__name__}")
         if self._generators:
-            self._generators[0].chart.own(field)
+            field = self._generators[0].chart.vector(field)
         return express(field.terms, [v.terms for v in self._generators], self._variables)
 
     def element(self, field: VectorField) -> Element:

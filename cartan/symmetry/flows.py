@@ -24,6 +24,7 @@ _S = sp.Dummy("s")
 def flow(field: VectorField, s: Any, *, order: int | None = None) -> Map:
     """The map exp(s v), in closed form and checked; with an `order`, its series up to s^order."""
     require(field, VectorField, "flow")
+    field = field.chart.in_coordinates(field)
     chart = field.chart
     time = chart.scalar(s if isinstance(s, str) else as_expression(s))
     if chart.gradient(time):

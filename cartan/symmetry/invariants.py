@@ -22,7 +22,7 @@ def invariants(fields: VectorField | Iterable[VectorField]) -> tuple[sp.Expr, ..
         raise CartanError("invariants needs at least one vector field")
     for field in given:
         require(field, VectorField, "invariants")
-        given[0].chart.own(field)
+    given = [given[0].chart.in_coordinates(given[0].chart.vector(field)) for field in given]
     coordinates = given[0].chart.coordinates
     components = [{coordinates[i]: c for i, c in field.terms.items()} for field in given]
     return tuple(map(to_sympy, joint_invariants(components, coordinates)))

@@ -11,6 +11,7 @@ import sympy as sp
 
 from cartan import effort
 from cartan.errors import CartanError
+from cartan.forms import Chart, Coframe
 from cartan.forms.calculus import require
 from cartan.ideals import Ideal
 from cartan.jets import System
@@ -68,7 +69,11 @@ def problem_of(subject: Any, order: int = 0, contact: bool = False) -> FieldProb
     if isinstance(subject, Ideal):
         if order or contact:
             raise CartanError("an ideal has isovectors only; an order or contact is for a System")
-        return _on_one_branch(subject, ideal_problem)
+        chart = subject.chart
+        if type(chart) is Chart:
+            return _on_one_branch(subject, ideal_problem)
+        forms = [chart.in_coordinates(form) for form in (chart.form(0), *subject.generators)]
+        return in_frame(problem_of(Ideal(forms)), chart)
     if not isinstance(subject, System):
         raise CartanError(f"expected a System or an Ideal, not {type(subject).__name__}")
     if contact and len(subject.dependent) > 1:
@@ -79,6 +84,12 @@ def problem_of(subject: Any, order: int = 0, contact: bool = False) -> FieldProb
     return _on_one_branch(
         subject, partial(system_problem, order=order or int(contact), contact=contact)
     )
+
+
+def in_frame(problem: FieldProblem, chart: Chart) -> FieldProblem:
+    """A problem in coordinates, with its fields written in the frame of a coframe."""
+    frame = chart.realized() if isinstance(chart, Coframe) else chart
+    return replace(problem, field=lambda values: frame.vector(problem.field(values)))
 
 
 def _on_one_branch(subject: System | Ideal, build: Callable[[Any], FieldProblem]) -> FieldProblem:

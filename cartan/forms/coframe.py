@@ -1,0 +1,126 @@
+"""Coframes: bases of 1-forms that need not be differentials of coordinates."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any
+
+import sympy as sp
+
+from cartan.errors import CartanError
+from cartan.forms.calculus import d, listed
+from cartan.forms.chart import Chart, as_symbols
+from cartan.forms.form import Form, Terms
+from cartan.forms.vector import VectorField
+from cartan.linear.assumptions import Assumptions
+from cartan.linear.echelon import determinant_and_inverse
+from cartan.linear.rows import add_multiple
+from cartan.notation.printing import written
+from cartan.scalars import ZERO, Scalar
+
+
+class Coframe(Chart):
+    """A basis of 1-forms on a chart, named e1, e2, ... unless `names` says otherwise.
+
+    It serves wherever a chart does: `differentials` is the basis, `frame` its dual, and `express`
+    converts to it. Its forms mix freely with those of the chart beneath.
+    """
+
+    def __init__(self, forms: Iterable[Form], names: str | Iterable[str] | None = None) -> None:
+        given = listed(forms, "1-forms")
+        if not given or not all(isinstance(w, Form) and w.degree == 1 for w in given):
+            raise CartanError("a coframe is a list of 1-forms")
+        self._root: Chart = given[0].chart.root
+        self._forms = tuple(map(self._root.form, given))
+        self._coordinates, size = self._root.coordinates, self._root.dimension
+        self._axes = as_symbols(names or [f"e{n + 1}" for n in range(len(given))], "a basis form")
+        if not len(given) == len(self._axes) == size:
+            raise CartanError(f"a coframe on {self._root} needs {size} forms and {size} names")
+        as_symbols(self._axes + self._coordinates, "a name")
+        matrix = [[w.terms.get((i,), ZERO) for i in range(size)] for w in self._forms]
+        self._inverse = determinant_and_inverse(matrix, Assumptions(self._coordinates))[1]
+        if not self._inverse:
+            raise CartanError("the 1-forms are linearly dependent, so they are no coframe")
+
+    def realized(self) -> Coframe:
+        """This coframe, with its forms given in coordinates."""
+        if type(self.root) is Chart:
+            return self
+        return Coframe([self.in_coordinates(w) for w in self.differentials], self.axes)
+
+    @property
+    def axes(self) -> tuple[sp.Symbol, ...]:
+        return self._axes
+
+    @property
+    def root(self) -> Chart:
+        return self._root
+
+    def to_root(self, value: Any) -> Any:
+        if isinstance(value, Form):
+            return value.replace_basis(self._root, self._forms.__getitem__)
+        return _combination(self._root, value, self._duals)
+
+    def from_root(self, value: Any) -> Any:
+        if isinstance(value, Form):
+            return value.replace_basis(self, self._root_basis.__getitem__)
+        columns = [
+            {a: w.terms[i,] for a, w in enumerate(self._forms) if (i,) in w.terms}
+            for i in range(self.dimension)
+        ]
+        return _combination(self, value, columns)
+
+    def in_coordinates(self, value: Any) -> Any:
+        return self.root.in_coordinates(self.to_root(value))
+
+    @cached_property
+    def _duals(self) -> list[dict[int, Scalar]]:
+        return [dict(enumerate(column)) for column in zip(*self._inverse, strict=True)]
+
+    @cached_property
+    def _root_basis(self) -> list[Form]:
+        return [Form(self, 1, {(a,): c for a, c in enumerate(row)}) for row in self._inverse]
+
+    @cached_property
+    def _structure(self) -> list[Terms]:
+        return [dict(self.from_root(d(w)).terms) for w in self._forms]
+
+    def gradient(self, scalar: Scalar) -> dict[Any, Scalar]:
+        found: dict[int, Scalar] = {}
+        for i, slope in self._root.gradient(scalar).items():
+            add_multiple(found, {a: c for a, c in enumerate(self._inverse[i]) if c}, slope)
+        return found
+
+    def slope(self, scalar: Scalar, i: int) -> Scalar:
+        return self.gradient(scalar).get(i, ZERO)
+
+    def structure(self, i: Any) -> Terms:
+        return self._structure[i]
+
+    def label(self, i: Any, as_latex: bool, vector: bool = False) -> str:
+        return super().label(i, as_latex, True) if vector else written(self.axes[i], as_latex)
+
+    def names(self) -> dict[str, Any]:
+        inherited = {} if self.root is self else self.root.names()
+        found = {
+            name: v if isinstance(v, sp.Expr) else self.express(v) for name, v in inherited.items()
+        }
+        found |= super().names()
+        return {f"d{x}": self.d(found[x.name]) for x in self.coordinates + self.axes} | found
+
+    def _key(self) -> tuple[Any, ...]:
+        return self._forms, self._axes
+
+    def _written(self, as_latex: bool) -> str:
+        pairs = (
+            f"{self.label(a, as_latex)} = {w._written(as_latex)}" for a, w in enumerate(self._forms)
+        )
+        return rf"\left({', '.join(pairs)}\right)" if as_latex else f"Coframe({', '.join(pairs)})"
+
+
+def _combination(chart: Chart, field: VectorField, images: list[dict[int, Scalar]]) -> VectorField:
+    terms: dict[int, Scalar] = {}
+    for i, c in field.terms.items():
+        add_multiple(terms, images[i], c)
+    return VectorField(chart, terms)

@@ -1,0 +1,181 @@
+"""Coframes that are given only by their structure equations."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+import sympy as sp
+
+from cartan.errors import CartanError, Unable, VerificationError
+from cartan.forms.calculus import d, require
+from cartan.forms.chart import Chart, as_symbols
+from cartan.forms.coframe import Coframe
+from cartan.forms.form import Form, Terms
+from cartan.forms.vector import VectorField
+from cartan.linear.echelon import matrix_product
+from cartan.linear.matrix_ode import exponential
+from cartan.linear.rows import add_multiple
+from cartan.scalars import ONE, ZERO, Scalar, diff, symbol
+
+
+def abstract_coframe(
+    equations: Mapping[str, Any], functions: Mapping[str, Any] | None = None
+) -> Coframe:
+    """The coframe with `{"e1": "e2^e3", ...}` as the derivatives of its forms, checked for d² = 0.
+
+    `functions` names the non-constant symbols. Each has its differential as text; or a list of the
+    basis forms along which it may vary; or None if it is arbitrary. In the last two cases its
+    derivatives along the frame are the symbols f_1, f_12 = e2(e1(f)), and so on.
+    """
+    require(equations, Mapping, "abstract_coframe")
+    require(functions or {}, Mapping, "abstract_coframe")
+    rules = (
+        (name, rule if rule is None or isinstance(rule, str) else tuple(rule))
+        for name, rule in (functions or {}).items()
+    )
+    return AbstractCoframe(
+        tuple((name, str(value)) for name, value in equations.items()), tuple(rules)
+    )
+
+
+class AbstractCoframe(Coframe):
+    def __init__(
+        self, equations: tuple[tuple[str, str], ...], functions: tuple[tuple[str, Any], ...]
+    ) -> None:
+        self._description = equations, functions
+        self._axes = as_symbols([name for name, _ in equations], "a basis form")
+        self._coordinates = as_symbols([name for name, _ in functions], "a function")
+        as_symbols(self._axes + self._coordinates, "a name")
+        if not equations:
+            raise CartanError("a coframe needs at least one form")
+        self._root, self._is_ready = self, False
+        self._given: dict[sp.Symbol, dict[int, Scalar]] = {}
+        self._orders: dict[str, list[int]] = {}  # the directions in which a function is free
+        for x, (name, rule) in zip(self._coordinates, functions, strict=True):
+            if isinstance(rule, str):
+                self._given[x] = {m[0]: c for m, c in self._read(name, rule, 1).items()}
+            else:
+                self._orders[name] = sorted(map(self.place, self._axes if rule is None else rule))
+        self._structure = [self._read(name, text, 2) for name, text in equations]
+        self._is_ready = True
+        for x, form in zip(
+            self._axes + self._coordinates, (*self.differentials, *self._coordinates), strict=True
+        ):
+            if left := d(self.d(form)):
+                raise CartanError(
+                    f"the structure equations are inconsistent: d(d{x}) = {left}, not 0"
+                )
+
+    def _read(self, name: str, text: str, degree: int) -> Terms:
+        form = self.form(text)
+        if form and form.degree != degree:
+            raise CartanError(f"d{name} must be a {degree}-form, not {form}")
+        return dict(form.terms)
+
+    def names(self) -> dict[str, Any]:
+        return super().names() if self._is_ready else Chart.names(self)
+
+    def d(self, value: Any) -> Form:
+        if not self._is_ready:
+            raise CartanError("a structure equation is written in the basis forms, without d")
+        return super().d(value)
+
+    def to_root(self, value: Any) -> Any:
+        return value
+
+    from_root = to_root
+
+    def gradient(self, scalar: Scalar) -> dict[Any, Scalar]:
+        found: dict[int, Scalar] = {}
+        for x in sorted(scalar.symbols, key=str):
+            if rates := self._rates(x):
+                add_multiple(found, rates, diff(scalar, x))
+        return found
+
+    def _rates(self, x: sp.Symbol) -> dict[int, Scalar]:
+        if x not in self._given:
+            name, path = self._path(x)
+            if name is None:
+                return {}
+            self._given[x] = {j: self._derivative(name, path, j) for j in range(self.dimension)}
+        return self._given[x]
+
+    def _path(self, x: sp.Symbol) -> tuple[str | None, tuple[int, ...]]:
+        """The free function of which a symbol is a derivative, and the directions in turn."""
+        for name, free in self._orders.items():
+            if match := re.fullmatch(re.escape(name) + r"((?:_[0-9]+)*)", x.name):
+                digits = re.findall("[0-9]+" if self.dimension > 9 else "[0-9]", match[1])
+                path = tuple(int(k) - 1 for k in digits)
+                if list(path) != sorted(path) or not set(path) <= set(free):
+                    raise CartanError(
+                        f"{x} is no independent derivative of {name}; apply the frame's fields to {name}"
+                    )
+                return name, path
+        return None, ()
+
+    def _derivative(self, name: str, path: tuple[int, ...], j: int) -> Scalar:
+        """e_j on a derivative, put in order by e_j e_k = e_k e_j + [e_j, e_k]."""
+        if j in self._orders[name] and (not path or j >= path[-1]):
+            return symbol(self._symbol(name, (*path, j)))
+        if not path:
+            return ZERO
+        inner = self._rates(self._symbol(name, path[:-1]))
+        swapped = self.gradient(inner[j]).get(path[-1], ZERO)
+        return sum((c * inner[m] for m, c in self.commutator(j, path[-1]).items()), swapped)
+
+    def _symbol(self, name: str, path: tuple[int, ...]) -> sp.Symbol:
+        digits = ("_" if self.dimension > 9 else "").join(str(k + 1) for k in path)
+        return sp.Symbol(f"{name}_{digits}" if path else name)
+
+    def realized(self) -> Coframe:
+        return self._group
+
+    def in_coordinates(self, value: Any) -> Any:
+        group = self._group
+        same = (
+            Form(group, value.degree, value.terms)
+            if isinstance(value, Form)
+            else VectorField(group, value.terms)
+        )
+        return group.to_root(same)
+
+    @cached_property
+    def _group(self) -> Coframe:
+        """The Maurer-Cartan forms of g = exp(x1 e1) ... exp(xn en), for constant structure."""
+        if self._coordinates:
+            raise Unable(
+                "this needs coordinates, which an abstract coframe has only if it has no functions"
+            )
+        n = range(self.dimension)
+        taken = {x.name for terms in self._structure for c in terms.values() for x in c.symbols}
+        taken |= {x.name for x in self._axes}
+        stem = next(s for s in ("x", "y", "z", "xx") if taken.isdisjoint(f"{s}{i + 1}" for i in n))
+        chart = Chart([f"{stem}{i + 1}" for i in n])
+        moved = [[ONE if a == b else ZERO for b in n] for a in n]
+        rows = [Terms() for _ in n]
+        for i in reversed(n):
+            for a in n:
+                rows[a][i,] = moved[a][i]
+            ad = [[-self.commutator(i, b).get(a, ZERO) for b in n] for a in n]
+            if (step := exponential(ad, chart.coordinates[i])) is None:
+                raise Unable("the group of these structure constants has no closed form")
+            moved = matrix_product(moved, step)
+        group = Coframe([Form(chart, 1, row) for row in rows], self._axes)
+        if any(group.structure(a) != self.structure(a) for a in n):
+            raise VerificationError("the Maurer-Cartan forms have another structure")
+        return group
+
+    def _key(self) -> tuple[Any, ...]:
+        return self._description
+
+    def _written(self, as_latex: bool) -> str:
+        pairs = (
+            f"d{self.label(a, as_latex)} = {d(w)._written(as_latex)}"
+            for a, w in enumerate(self.differentials)
+        )
+        if not self._is_ready:
+            return "the coframe"
+        return rf"\left({', '.join(pairs)}\right)" if as_latex else f"Coframe({', '.join(pairs)})"

@@ -1,0 +1,285 @@
+"""Metrics of any signature, on a chart or a coframe."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from itertools import product
+from typing import Any
+
+import sympy as sp
+
+from cartan.errors import CartanError
+from cartan.forms import Chart, Form, Map, VectorField, d
+from cartan.forms.calculus import componentwise, require
+from cartan.geometry.curvature import Curvature
+from cartan.geometry.tensor import Matrix, MetricTensor, congruent, read_components
+from cartan.linear.echelon import dot
+from cartan.notation.printing import Displayed, combination
+from cartan.scalars import ONE, ZERO, Scalar, to_sympy, total
+
+
+class Metric(Displayed):
+    """A metric, from a symmetric matrix or from a line element such as `dr^2 + r^2 dth^2`.
+
+    The basis of the chart or coframe is positively oriented, unless `orientation` is -1. `signature`,
+    the numbers of plus and minus signs, is needed only where the entries leave the signs open.
+    Tensors are in that basis; forms and fields come back in the basis in which they were given.
+    """
+
+    def __init__(
+        self,
+        chart: Chart,
+        components: Any,
+        *,
+        orientation: int = 1,
+        signature: tuple[int, int] | None = None,
+    ) -> None:
+        require(chart, Chart, "Metric")
+        if orientation not in (1, -1):
+            raise CartanError(f"an orientation is 1 or -1, not {orientation}")
+        self.tensor = MetricTensor(chart, read_components(chart, components), signature)
+        self._orientation = orientation
+
+    @property
+    def chart(self) -> Chart:
+        return self.tensor.chart
+
+    @property
+    def matrix(self) -> sp.ImmutableMatrix:
+        return _matrix(self.tensor.rows)
+
+    @property
+    def inverse(self) -> sp.ImmutableMatrix:
+        return _matrix(self.tensor.inverse)
+
+    @property
+    def signature(self) -> tuple[int, int]:
+        return self.tensor.signature
+
+    @property
+    def volume(self) -> Form:
+        size = self.chart.dimension
+        return Form(self.chart, size, {tuple(range(size)): self.tensor.density * self._orientation})
+
+    def pullback(
+        self, change: Map, *, orientation: int = 1, signature: tuple[int, int] | None = None
+    ) -> Metric:
+        """The metric that a map induces on its source, oriented by the source's chart."""
+        require(change, Map, "pullback")
+        forms = [change.pullback(w) for w in self.chart.differentials]
+        rows = [[change.pull(c) for c in row] for row in self.tensor.rows]
+        return Metric(
+            change.source, congruent(rows, forms), orientation=orientation, signature=signature
+        )
+
+    def in_coordinates(self) -> Metric:
+        """The same metric and orientation, in the basis of coordinate differentials."""
+        if type(self.chart) is Chart:
+            return self
+        forms = [self.chart.in_coordinates(w) for w in self.chart.differentials]
+        found = Metric(forms[0].chart, congruent(self.tensor.rows, forms), signature=self.signature)
+        (found.tensor.density,) = self.chart.in_coordinates(self.volume).terms.values()
+        return found
+
+    # The algebra of forms
+
+    def flat(self, field: Any) -> Form:
+        """The 1-form of a vector field: its index lowered."""
+        own = self.chart.vector(field)
+        form = Form(
+            self.chart, 1, {(i,): c for i, c in _applied(self.tensor.rows, own.terms).items()}
+        )
+        return _like(field, form)
+
+    def sharp(self, form: Any) -> VectorField:
+        """The vector field of a 1-form: its index raised."""
+        own = self.chart.form(form)
+        if own and own.degree != 1:
+            raise CartanError(f"only a 1-form has a vector field, not a {own.degree}-form")
+        terms = _applied(self.tensor.inverse, {i: c for (i,), c in own.terms.items()})
+        return _like(form, VectorField(self.chart, terms))
+
+    def raised(self, form: Form) -> Form:
+        """The components with all indices raised, kept in a form."""
+        rows = self.tensor.inverse
+        return form.replace_basis(
+            self.chart, lambda i: Form(self.chart, 1, {(j,): c for j, c in enumerate(rows[i])})
+        )
+
+    def inner(self, a: Any, b: Any) -> sp.Expr:
+        """The inner product of two vector fields, or of two forms of one degree."""
+        return to_sympy(
+            self._inner(
+                *(
+                    self.chart.form(self.flat(v) if isinstance(v, VectorField) else v)
+                    for v in (a, b)
+                )
+            )
+        )
+
+    def _inner(self, a: Form, b: Form) -> Scalar:
+        if a and b and a.degree != b.degree:
+            raise CartanError(
+                f"an inner product needs forms of one degree, not {a.degree} and {b.degree}"
+            )
+        return total(c * a.terms[m] for m, c in self.raised(b).terms.items() if m in a.terms)
+
+    @componentwise
+    def hodge(self, form: Any) -> Form:
+        """The Hodge star, with α ∧ *β = ⟨α, β⟩ vol."""
+        own, size = self.chart.form(form), self.chart.dimension
+        terms, density = {}, self.tensor.density * self._orientation
+        for monomial, c in self.raised(own).terms.items():
+            rest = tuple(i for i in range(size) if i not in monomial)
+            terms[rest] = c * density * self.chart.product(monomial, rest)[0]
+        return _like(form, Form(self.chart, max(size - own.degree, 0), terms))
+
+    @componentwise
+    def codifferential(self, form: Any) -> Form:
+        """δ = (-1)^(n(p+1)+1) s *d*, the adjoint of d, where s is the sign of det g."""
+        own = self.chart.form(form)
+        sign = self.tensor.sign * (-1) ** (self.chart.dimension * (own.degree + 1) + 1)
+        return _like(form, self.hodge(d(self.hodge(own))) * sign)
+
+    @componentwise
+    def hodge_laplacian(self, form: Any) -> Form:
+        """dδ + δd, which is positive on a compact Riemannian manifold."""
+        own = self.chart.form(form)
+        return _like(form, d(self.codifferential(own)) + self.codifferential(d(own)))
+
+    # Vector calculus
+
+    def laplacian(self, value: Any) -> Any:
+        """-(dδ + δd) on a function, a form or a vector field: div grad, or grad div - curl curl."""
+        if isinstance(value, VectorField):
+            return self.sharp(-self.hodge_laplacian(self.flat(value)))
+        found = -self.hodge_laplacian(value)
+        return found if isinstance(value, Form) or found.degree else found.as_expr()
+
+    def grad(self, function: Any) -> VectorField:
+        return self.sharp(self.chart.d(self.chart.scalar(function)))
+
+    def div(self, field: Any) -> sp.Expr:
+        return (-self.codifferential(self.flat(field))).as_expr()
+
+    def curl(self, field: Any) -> VectorField:
+        """*du, in three dimensions."""
+        return self._axial(d(self.flat(field)), "curl")
+
+    def cross(self, u: Any, v: Any) -> VectorField:
+        """*(u ∧ v), in three dimensions."""
+        return self._axial(self.flat(u) * self.flat(v), "cross product")
+
+    def _axial(self, form: Form, name: str) -> VectorField:
+        if self.chart.dimension != 3:
+            raise CartanError(f"the {name} needs three dimensions, not {self.chart.dimension}")
+        return self.sharp(self.hodge(form))
+
+    def convective(self, u: Any, v: Any) -> VectorField:
+        """(u · grad) v, the covariant derivative of v along u."""
+        along, field = self.chart.vector(u), self.chart.vector(v)
+        terms = {
+            a: along.derivative(field.terms.get(a, ZERO))
+            + dot(
+                (dot((rows[b][c] for c in along.terms), along.terms.values()) for b in field.terms),
+                field.terms.values(),
+            )
+            for a, rows in enumerate(self.levi_civita.christoffel)
+        }
+        return _like(v, VectorField(self.chart, terms))
+
+    # Curvature
+
+    @cached_property
+    def levi_civita(self) -> Curvature:
+        return Curvature(self.tensor)
+
+    def connection(self) -> tuple[tuple[Form, ...], ...]:
+        """The forms ω^a_b of the Levi-Civita connection, with dθ^a = -ω^a_b ∧ θ^b."""
+        return tuple(map(tuple, self.levi_civita.connection))
+
+    def curvature(self) -> tuple[tuple[Form, ...], ...]:
+        """The forms Ω^a_b = dω^a_b + ω^a_c ∧ ω^c_b."""
+        return tuple(map(tuple, self.levi_civita.forms))
+
+    def christoffel(self) -> sp.ImmutableDenseNDimArray:
+        """Γ[a, b, c], with ω^a_b = Γ^a_bc θ^c."""
+        return self._array(lambda a, b, c: self.levi_civita.christoffel[a][b][c], 3)
+
+    def riemann(self) -> sp.ImmutableDenseNDimArray:
+        """R[a, b, c, d] = R^a_bcd = Ω^a_b(e_c, e_d)."""
+        return self._array(self.levi_civita.riemann, 4)
+
+    def ricci(self) -> sp.ImmutableMatrix:
+        """R_bd = R^a_bad."""
+        return _matrix(self.levi_civita.ricci)
+
+    def scalar_curvature(self) -> sp.Expr:
+        return to_sympy(self.levi_civita.scalar)
+
+    def einstein(self) -> sp.ImmutableMatrix:
+        """R_ab - R g_ab / 2."""
+        return _matrix(self.levi_civita.shifted_ricci(ONE / 2))
+
+    def weyl(self) -> sp.ImmutableDenseNDimArray:
+        """C^a_bcd, which is zero below four dimensions."""
+        components = self.levi_civita.weyl()
+        return self._array(lambda *key: components.get(key, ZERO), 4)
+
+    def kretschmann(self) -> sp.Expr:
+        """R_abcd R^abcd = -2 ⟨Ω^a_b, Ω^b_a⟩."""
+        forms, n = self.levi_civita.forms, range(self.chart.dimension)
+        return to_sympy(
+            total(
+                self._inner(forms[a][b], forms[b][a]) * (-4 if a < b else -2)
+                for a in n
+                for b in n
+                if a <= b
+            )
+        )
+
+    def _array(self, entry: Any, rank: int) -> sp.ImmutableDenseNDimArray:
+        size = self.chart.dimension
+        entries = [to_sympy(entry(*key)) for key in product(range(size), repeat=rank)]
+        return sp.ImmutableDenseNDimArray(entries, (size,) * rank)
+
+    def _key(self) -> tuple[Any, ...]:
+        return (
+            self.chart,
+            tuple(map(tuple, self.tensor.rows)),
+            self._orientation,
+            self.tensor.given_signature,
+        )
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Metric) and self._key()[:3] == other._key()[:3]
+
+    def __hash__(self) -> int:
+        return hash(self._key()[:3])
+
+    def _written(self, as_latex: bool) -> str:
+        labels = [self.chart.label(i, as_latex) for i in range(self.chart.dimension)]
+        square, gap = ("{{{}}}^2", r"\, ") if as_latex else ("{}^2", " ")
+        terms = (
+            (
+                to_sympy(c if i == j else c * 2),
+                square.format(labels[i]) if i == j else labels[i] + gap + labels[j],
+            )
+            for i, row in enumerate(self.tensor.rows)
+            for j, c in enumerate(row)
+            if c and i <= j
+        )
+        return combination(terms, as_latex)
+
+
+def _matrix(rows: Matrix) -> sp.ImmutableMatrix:
+    return sp.ImmutableMatrix([[to_sympy(c) for c in row] for row in rows])
+
+
+def _applied(rows: Matrix, vector: Any) -> dict[int, Scalar]:
+    return {i: dot((row[j] for j in vector), vector.values()) for i, row in enumerate(rows)}
+
+
+def _like(given: Any, result: Any) -> Any:
+    """The result in the basis of the argument."""
+    return given.chart.express(result) if isinstance(given, Form | VectorField) else result

@@ -1,0 +1,188 @@
+"""Von Neumann's analysis: Fourier modes about a constant state, with coefficients frozen."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import product
+from math import prod
+
+import sympy as sp
+
+from cartan.errors import DivisionByZero, Unable
+from cartan.linear.echelon import determinant_and_inverse
+from cartan.linear.roots import complex_roots, irreducible_factors
+from cartan.scalars import (
+    ONE,
+    ZERO,
+    I,
+    Kind,
+    Scalar,
+    coefficients,
+    common_ring,
+    conjugate,
+    cos_sin,
+    diff,
+    exp,
+    factors,
+    number,
+    power,
+    substitute,
+    symbol,
+    terms,
+    to_sympy,
+    total,
+)
+from cartan.scalars.calculus import evaluate
+from cartan.schemes.stencil import Stencil
+
+_GAIN = sp.Dummy("gain")
+
+
+def characteristic(stencil: Stencil, angles: Sequence[sp.Symbol]) -> list[Scalar]:
+    """The polynomial whose roots λ make u = U + ε λ^n exp(i k ξ) a solution, lowest power first."""
+    stencil.check_on_grid()
+    unknowns = stencil.system.dependent
+    state = {x: symbol(unknowns[point.unknown]) for point, x in stencil.symbols.items()}
+    matrix = [[ZERO] * len(unknowns) for _ in stencil.equations]
+    for row, equation in zip(matrix, stencil.equations, strict=True):
+        for (offsets, unknown), x in stencil.symbols.items():
+            phase = total(symbol(a) * number(k) for a, k in zip(angles, offsets[1:], strict=True))
+            row[unknown] += (
+                substitute(diff(equation, x), state)
+                * symbol(_GAIN) ** int(offsets[0])
+                * exp(I * phase)
+            )
+    found = coefficients(determinant_and_inverse(matrix)[0].numerator, _GAIN) or []
+    while found and not found[0]:
+        found.pop(0)
+    if len(found) < 2:
+        raise Unable("about a constant state the scheme does not determine the next time level")
+    return found
+
+
+def root_conditions(polynomial: list[Scalar]) -> Iterator[Scalar]:
+    """What must not be negative for all roots to lie in the unit disc, by Schur, Cohn and Miller."""
+    while len(polynomial) > 1:
+        mirrored = [conjugate(c) for c in reversed(polynomial)]
+        lower = [
+            mirrored[0] * p - polynomial[0] * q for p, q in zip(polynomial, mirrored, strict=True)
+        ][1:]
+        if not any(lower):  # the roots lie on the circle if those of the derivative lie within
+            lower = [c * k for k, c in enumerate(polynomial)][1:]
+        else:
+            yield lower[-1] or -total(c * conjugate(c) for c in lower)
+            if not lower[-1]:
+                return
+        polynomial = lower
+
+
+def largest_stable_step(stencil: Stencil, angles: Sequence[sp.Symbol]) -> sp.Expr:
+    """The largest dt up to which no mode grows. All symbols are taken as positive."""
+    waves = [sp.Dummy(f"s{n}") for n, _ in enumerate(angles)]
+    rates = []
+    for condition in root_conditions(characteristic(stencil, angles)):
+        found = _rates(_in_half_angles(condition, angles, waves), stencil.grid.steps[0], waves)
+        if found is None:
+            return sp.S.Zero
+        rates += found
+    return _smallest(rates)
+
+
+def _in_half_angles(
+    scalar: Scalar, angles: Sequence[sp.Symbol], waves: Sequence[sp.Symbol]
+) -> Scalar:
+    """The scalar in s = sin²(ξ/2), which runs from 0 to 1."""
+    scalar = scalar.lift(common_ring([scalar, *(cos_sin(symbol(a))[0] for a in angles)]))
+    images = {
+        i: 1 - symbol(waves[angles.index(to_sympy(g.args[0]))]) * 2
+        for i, g in enumerate(scalar.ring.generators)
+        if g.kind is Kind.COS and g.symbols <= set(angles)
+    }
+    found = evaluate(scalar, images)
+    if not found.symbols.isdisjoint(angles):
+        raise Unable(
+            "the bound depends on the direction of the mode in a way that cartan cannot minimize"
+        )
+    return found
+
+
+def _sign(scalar: Scalar, waves: Sequence[sp.Symbol]) -> int:
+    """1 or -1 if the coefficients show the sign, once s = w/(1 + w) with w positive; else 0."""
+    moved = substitute(scalar, {s: symbol(s) / (symbol(s) + 1) for s in waves})
+    signs = {c > 0 for c, _ in terms(moved.numerator * moved.denominator)}
+    return 0 if len(signs) != 1 else 1 if True in signs else -1
+
+
+def _rates(
+    condition: Scalar, dt: sp.Symbol, waves: Sequence[sp.Symbol]
+) -> list[tuple[Scalar, int]] | None:
+    """Pairs (r, k) such that the condition holds while every r dt^k ≤ 1; None if it fails at once."""
+    unit, pieces = factors(condition)
+    sign, found = (1 if unit > 0 else -1), []
+    for base, multiplicity in pieces:
+        if multiplicity % 2 == 0:
+            continue
+        parts = coefficients(base, dt) or []
+        start = _sign(base, waves) or (_sign(parts[0], waves) if parts else 0)
+        if not start or (not _sign(base, waves) and any(parts[1:-1])):
+            raise Unable(
+                f"the sign of {to_sympy(base)} cannot be decided; give the parameters values"
+            )
+        sign *= start
+        if not _sign(base, waves):
+            found += [(rate, len(parts) - 1) for rate in _extremes(-parts[-1] / parts[0], waves)]
+    return (
+        None
+        if sign < 0 or any(rate is None for rate, _ in found)
+        else [(r, k) for r, k in found if r]
+    )
+
+
+def _extremes(ratio: Scalar, waves: Sequence[sp.Symbol]) -> list[Scalar | None]:
+    """Values among which is the largest for s in [0, 1]; None stands for an unbounded one."""
+    present = [s for s in waves if s in ratio.symbols]
+    points: list[list[Scalar]] = [[ZERO, ONE] for _ in present]
+    if any(
+        len(coefficients(p, s) or []) > 2
+        for p in (ratio.numerator, ratio.denominator)
+        for s in present
+    ):
+        monotone = all(_sign(diff(ratio, s), waves) for s in present)
+        slope = coefficients(diff(ratio, present[0]).numerator, present[0]) or []
+        roots = [] if monotone else complex_roots(slope)
+        degree = sum(len(factor) - 1 for factor, _ in irreducible_factors(slope))
+        if not monotone and (
+            len(present) > 1 or len(roots) < degree or any(r.symbols for r in roots)
+        ):
+            raise Unable(
+                "the most unstable mode cannot be found in closed form; give the parameters values"
+            )
+        points[0] += [r for r in roots if (value := to_sympy(r)).is_real and 0 < value < 1]
+    found: list[Scalar | None] = []
+    for point in product(*points):
+        values = dict(zip(present, point, strict=True))
+        try:
+            found.append(substitute(ratio, values))
+        except DivisionByZero:
+            if (top := substitute(ratio.numerator, values)) and _sign(
+                top * ratio.denominator, waves
+            ) >= 0:
+                found.append(None)
+    return found
+
+
+def _smallest(rates: list[tuple[Scalar, int]]) -> sp.Expr:
+    """The least of the bounds r^(-1/k), where r is positive."""
+    rates = [(r, k) for r, k in dict.fromkeys(rates) if _sign(r, []) >= 0]
+    kept = [
+        (r, k)
+        for r, k in rates
+        if not any(k == j and _sign(other - r, []) > 0 for other, j in rates)
+    ]
+    bounds = []
+    for rate, k in kept:
+        bound = to_sympy(power(1 / rate, ONE / k))
+        unsure = prod((b**m for b, m in factors(rate)[1] if not _sign(b, [])), start=ONE)
+        positive = to_sympy(unsure * _sign(rate / unsure, [])) > 0
+        bounds.append(bound if _sign(rate, []) else sp.Piecewise((bound, positive), (sp.oo, True)))
+    return bounds[0] if len(bounds) == 1 else sp.Min(*bounds, evaluate=False) if bounds else sp.oo

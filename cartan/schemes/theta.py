@@ -1,0 +1,123 @@
+"""The θ-scheme of an evolution equation, with central differences in conservation form."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import sympy as sp
+
+from cartan.errors import CartanError
+from cartan.forms.calculus import require
+from cartan.jets import System
+from cartan.jets.integration import flux
+from cartan.jets.jet import Index, Jet
+from cartan.linear.system import names_in
+from cartan.scalars import (
+    Scalar,
+    as_expression,
+    from_sympy,
+    solve_system,
+    splitting,
+    symbol,
+    to_sympy,
+    total,
+)
+from cartan.schemes.grid import Grid, index_names
+from cartan.schemes.scheme import Scheme
+
+
+def theta_scheme(system: System, theta: Any = 0, *, time: Any = None) -> Scheme:
+    """(u[n+1] - u[n])/dt = θ F[n+1] + (1 - θ) F[n], for equations that can be solved as u_t = F.
+
+    θ = 0 is Euler's explicit scheme, 1/2 that of Crank and Nicolson, and 1 the implicit one. Parts of F
+    that are derivatives, as (u^5)_xx is, become differences of what is differentiated. `time` is t,
+    or else the last independent variable.
+    """
+    require(system, System, "theta_scheme")
+    jet, weight = system.jet, to_sympy(from_sympy(as_expression(theta)))
+    names = [x.name for x in jet.independent]
+    name = str(time) if time is not None else "t" if "t" in names else names[-1]
+    if name not in names:
+        raise CartanError(f"{name} is no independent variable of the system")
+    t = names.index(name)
+    rates = [
+        jet.variable(Index(a, (0,) * len(names)).shifted(t)) for a in range(len(jet.dependent))
+    ]
+    solved = solve_system(system.scalars, rates)
+    if solved is None or any(i.counts[t] for value in solved.values() for i in jet.indices(value)):
+        raise CartanError(
+            f"a θ-scheme needs equations {rates[0]} = F with no derivative by {name} in F; "
+            "make higher time derivatives unknowns of their own, or write a Scheme"
+        )
+    taken = set(names_in([*system.scalars, from_sympy(weight), *map(symbol, jet.independent)]))
+    grid = Grid(
+        [jet.independent[t], *(x for x in jet.independent if x.name != name)],
+        index_names(len(names), taken),
+    )
+    equations = []
+    for u, rate in zip(jet.dependent, rates, strict=True):
+        now = _discretized(solved[rate], jet, grid)
+        right = weight * grid.shift(now, name) + (1 - weight) * now
+        equations.append(sp.Eq(grid.forward(grid.value(u), name), right, evaluate=False))
+    return Scheme(system, grid, equations)
+
+
+def _discretized(function: Scalar, jet: Jet, grid: Grid) -> sp.Expr:
+    parts = []
+    for part in _by_weight(function, jet):
+        counts = [0] * len(jet.independent)
+        for i in range(len(counts)):
+            while (inner := flux(part, jet, i)) is not None:
+                part, counts[i] = inner, counts[i] + 1
+        # A flux with derivatives in it is taken between the points, where they need no average.
+        between = [
+            k % 2 == 1 and any(j.counts[i] for j in jet.indices(part)) for i, k in enumerate(counts)
+        ]
+        values = {
+            jet.variable(index): _differenced(
+                grid.value(jet.dependent[index.unknown]), index.counts, between, jet, grid
+            )
+            for index in jet.indices(part)
+        }
+        parts.append(
+            _differenced(to_sympy(part).subs(values, simultaneous=True), counts, between, jet, grid)
+        )
+    return sp.Add(*parts)
+
+
+def _differenced(value: sp.Expr, counts: Any, between: list[bool], jet: Jet, grid: Grid) -> sp.Expr:
+    """Central differences, averaged where they would land on the wrong one of the two grids."""
+    for x, k, half in zip(jet.independent, counts, between, strict=True):
+        for _ in range(k):
+            value = grid.central(value, x)
+        if k % 2 != half:
+            value = grid.average(value, x)
+    return value
+
+
+def _by_weight(function: Scalar, jet: Jet) -> list[Scalar]:
+    """The terms, grouped by how many derivatives by each variable they hold."""
+    derivatives = frozenset(jet.variable(index) for index in jet.indices(function) if index.order)
+    whole = any(
+        flux(function, jet, i) is not None
+        and len(jet.independent) == 2
+        and function.symbols & set(jet.independent)
+        for i in range(len(jet.independent))
+    )
+    kernels = any(g.args and g.symbols & derivatives for g in function.generators)
+    if whole or kernels or not derivatives or function.denominator.symbols & derivatives:
+        return [function]
+    view = splitting(function.ring, derivatives)
+    groups: dict[tuple[int, ...], list[Scalar]] = {}
+    for monomial, c in view.collect(function.num).items():
+        indices = [
+            (jet.index(function.ring.generators[i].head), k)
+            for i, k in zip(view.outer, monomial, strict=True)
+            if k
+        ]
+        weight = tuple(
+            sum(index.counts[i] * k for index, k in indices if index)
+            for i in range(len(jet.independent))
+        )
+        groups.setdefault(weight, []).append(view.monomial(monomial) * c)
+    return [total(groups[weight]) / function.denominator for weight in sorted(groups)]
