@@ -61,13 +61,13 @@ class Atom:
         return (r"{\star}" if as_latex else "⋆") + (f"({product})" if len(inner) > 1 else product)
 
 
-class Function(sp.Symbol):
+class AbstractFunction(sp.Symbol):
     """An atom of degree 0, as a symbol."""
 
     atom: Atom
 
-    def __new__(cls, atom: Atom) -> Function:
-        made: Function = sp.Symbol.__xnew__(cls, atom.written(False))
+    def __new__(cls, atom: Atom) -> AbstractFunction:
+        made: AbstractFunction = sp.Symbol.__xnew__(cls, atom.written(False))
         made.atom = atom
         return made
 
@@ -88,7 +88,7 @@ def parity(degree: Any) -> Scalar:
 
 def terms_of(atom: Atom) -> Terms:
     if isinstance(atom.degree, int) and atom.degree <= 0:
-        return {(): symbol(Function(atom))} if atom.degree == 0 else {}
+        return {(): symbol(AbstractFunction(atom))} if atom.degree == 0 else {}
     return {(atom,): ONE}
 
 
@@ -110,7 +110,7 @@ class FreeAlgebra(Chart):
 
     def gradient(self, scalar: Scalar) -> dict[Any, Scalar]:
         functions = sorted(
-            (x for x in scalar.symbols if isinstance(x, Function)), key=lambda x: x.atom
+            (x for x in scalar.symbols if isinstance(x, AbstractFunction)), key=lambda x: x.atom
         )
         return {Atom.of("d", (x.atom,), 1): slope for x in functions if (slope := diff(scalar, x))}
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from cartan.errors import CartanError
-from cartan.forms.abstract import ABSTRACT, Atom, Function, as_degree, parity, terms_of
+from cartan.forms.abstract import ABSTRACT, AbstractFunction, Atom, as_degree, parity, terms_of
 from cartan.forms.calculus import componentwise, d, interior, require
 from cartan.forms.form import Form, Monomial
 from cartan.forms.vector import VectorField
@@ -49,7 +49,7 @@ class AbstractSpace(Displayed):
             raise CartanError(f"the left side of a rule is one product, not {left}")
         right = Form(ABSTRACT, left.degree, (right / factor.leading_coefficient).terms)
         factor /= factor.leading_coefficient
-        atoms = [*monomial, *(x.atom for x in factor.symbols if isinstance(x, Function))]
+        atoms = [*monomial, *(x.atom for x in factor.symbols if isinstance(x, AbstractFunction))]
         if len(atoms) != 1 or terms_of(atoms[0]) != {monomial: factor}:
             self._products.append((monomial, factor, right))
         elif self._atoms.setdefault(atoms[0], right) != right:
@@ -105,7 +105,7 @@ class AbstractSpace(Displayed):
 
     def _with_atoms_replaced(self, form: Form) -> Form:
         def scalar(c: Scalar) -> Scalar:
-            functions = (x for x in c.symbols if isinstance(x, Function))
+            functions = (x for x in c.symbols if isinstance(x, AbstractFunction))
             values = {x: self._image(x.atom).scalar for x in functions}
             return substitute(c, {x: v for x, v in values.items() if v != symbol(x)})
 
@@ -172,13 +172,13 @@ def _star(form: Form, dimension: Any, sign: int) -> Form:
     p = form.degree
     total = Form(ABSTRACT, dimension - p, {})
     for monomial, c in form.terms.items():
-        own = monomial or sorted(x.atom for x in c.symbols if isinstance(x, Function))
+        own = monomial or sorted(x.atom for x in c.symbols if isinstance(x, AbstractFunction))
         inner = next(
             (a for a in own if a.operation == "⋆" and a.parts[:2] == (dimension, sign)), None
         )
         if inner and len(monomial) == 1:
             total += _monomial(inner.parts[2:]) * (c * parity(p * (dimension - p)) * sign)
-        elif inner and not monomial and (rest := c / symbol(Function(inner))).den is None:
+        elif inner and not monomial and (rest := c / symbol(AbstractFunction(inner))).den is None:
             total += _monomial(inner.parts[2:]) * (rest * sign)
         else:
             atom = Atom.of("⋆", (dimension, sign, *monomial), dimension - p)
