@@ -22,7 +22,13 @@ from cartan.report.records import record
 Question = Callable[[Any], Any]
 
 
-def run(problems: list[str], question: Question, style: str, seconds: float | None = None) -> int:
+def run(
+    problems: list[str],
+    question: Question,
+    style: str,
+    seconds: float | None = None,
+    equations: bool = True,
+) -> int:
     """Print an answer or an error for each problem, and return the exit status."""
     status = 0
     with _interruptions() as pressed:
@@ -30,7 +36,7 @@ def run(problems: list[str], question: Question, style: str, seconds: float | No
             name = problem if is_file(problem) else f"problem {n + 1}"
             try:
                 with effort.time_limit(seconds), _progress():
-                    output = _answer(problem, question, style)
+                    output = _answer(problem, question, style, equations)
                 if style != "json" and len(problems) > 1:
                     mark = "%" if style == "latex" else "#"
                     output = "\n" * bool(n) + f"{mark} {' '.join(name.split())}\n{output}"
@@ -48,14 +54,14 @@ def run(problems: list[str], question: Question, style: str, seconds: float | No
     return status
 
 
-def _answer(argument: str, question: Question, style: str) -> str:
+def _answer(argument: str, question: Question, style: str, equations: bool) -> str:
     problem = read_problem(problem_text(argument))
-    subject = ideal_of(problem) if problem.is_ideal else system_from(problem)
+    subject = ideal_of(problem) if problem.is_ideal else system_from(problem, equations)
     answer = question(subject)
     with effort.without_limit():
         if style == "json":
             return json.dumps(record(subject, answer))
-        return page(subject, problem.scope.declared_names, answer, style == "latex")
+        return page(subject, problem.scope.declared_names, answer, style == "latex", equations)
 
 
 def _message(error: BaseException) -> str:

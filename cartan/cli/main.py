@@ -40,6 +40,7 @@ def _run(
     json: bool,
     latex: bool,
     seconds: float | None,
+    equations: bool = True,
 ) -> None:
     if json and latex:
         raise typer.BadParameter("give --json or --latex, not both")
@@ -49,7 +50,9 @@ def _run(
     from cartan.cli.batch import run
 
     raise typer.Exit(
-        run(problems, question, "json" if json else "latex" if latex else "text", seconds)
+        run(
+            problems, question, "json" if json else "latex" if latex else "text", seconds, equations
+        )
     )
 
 
@@ -65,7 +68,7 @@ def _cartan(
         bool, typer.Option("--version", callback=_show_version, help="Print the version.")
     ] = False,
 ) -> None:
-    """Symmetries of differential equations and of ideals of forms.
+    """Symmetries and conservation laws of differential equations.
 
     Try: cartan symmetries "u_t = u_xx"
     """
@@ -142,6 +145,43 @@ def reduce(
     from cartan.symmetry.survey import reductions
 
     _run(problems, partial(reductions, fields=by or []), json, latex, time_limit)
+
+
+@app.command(context_settings=_TEXT_MAY_START_WITH_MINUS)
+def laws(
+    problems: Problems,
+    order: Annotated[
+        int, typer.Option(min=0, metavar="N", help="The highest order in the multipliers.")
+    ] = 1,
+    cases: Annotated[bool, typer.Option("--classify", help="Split on the parameters.")] = False,
+    time_limit: Seconds = None,
+    json: Json = False,
+    latex: Latex = False,
+) -> None:
+    """Conservation laws, from their multipliers."""
+    _run(
+        problems,
+        partial(ct.classify_laws if cases else ct.conservation_laws, order=order),
+        json,
+        latex,
+        time_limit,
+    )
+
+
+@app.command(context_settings=_TEXT_MAY_START_WITH_MINUS)
+def euler(problems: Problems, json: Json = False, latex: Latex = False) -> None:
+    """The Euler-Lagrange expressions of a Lagrangian, such as "u_t^2/2 - u_x^2/2"."""
+    from cartan.variational.euler import euler_lagrange
+
+    _run(problems, euler_lagrange, json, latex, None, equations=False)
+
+
+@app.command(context_settings=_TEXT_MAY_START_WITH_MINUS)
+def lagrangian(
+    problems: Problems, time_limit: Seconds = None, json: Json = False, latex: Latex = False
+) -> None:
+    """A Lagrangian for the equations, through a multiplier if need be; or the obstruction."""
+    _run(problems, ct.lagrangian, json, latex, time_limit)
 
 
 def main() -> None:

@@ -11,7 +11,7 @@ from cartan.errors import CartanError
 from cartan.forms.form import Form, Terms, wedge_terms
 from cartan.forms.vector import VectorField
 from cartan.linear.rows import add_multiple, add_term, combined, mapped
-from cartan.scalars import ONE
+from cartan.scalars import ONE, Scalar
 
 Operation = TypeVar("Operation", bound=Callable[..., Any])
 
@@ -52,7 +52,7 @@ def componentwise(operation: Operation) -> Operation:
     return cast(Operation, extended)
 
 
-def _antiderivation(form: Form, on_basis: Callable[[Any], Terms]) -> Terms:
+def antiderivation(form: Form, on_basis: Callable[[Any], Terms]) -> Terms:
     """The antiderivation, linear over functions, with these values on the basis forms."""
     chart, terms = form.chart, Terms()
     for monomial, coefficient in form.terms.items():
@@ -67,14 +67,28 @@ def _antiderivation(form: Form, on_basis: Callable[[Any], Terms]) -> Terms:
 def d(form: Form) -> Form:
     """The exterior derivative: d(f θ) = df ∧ θ + f dθ, with dθ from the chart's structure."""
     require(form, Form, "d")
+    return differential(form, form.chart.gradient, form.chart.structure)
+
+
+def differential(
+    form: Form, gradient: Callable[[Scalar], dict[Any, Scalar]], structure: Callable[[Any], Terms]
+) -> Form:
+    """The antiderivation of degree 1 with these values on functions and on the basis forms."""
     chart = form.chart
-    terms = _antiderivation(form, chart.structure)
+    terms = antiderivation(form, structure)
     for monomial, coefficient in form.terms.items():
-        for i, slope in chart.gradient(coefficient).items():
+        for i, slope in gradient(coefficient).items():
             sign, longer = chart.product((i,), monomial)
             if sign:
                 add_term(terms, longer, slope * sign)
     return Form(chart, form.degree + 1, terms)
+
+
+def _acting_on(field: Any, target: Any, name: str) -> VectorField:
+    """A vector field; of an evolutionary one, as much of its prolongation as the target sees."""
+    found: VectorField = field.prolonged_for(target) if hasattr(field, "prolonged_for") else field
+    require(found, VectorField, name)
+    return found
 
 
 def lowered(degree: Any) -> Any:
@@ -84,9 +98,9 @@ def lowered(degree: Any) -> Any:
 @componentwise
 def interior(field: VectorField, form: Any) -> Form:
     """The interior product v ⌟ ω, which puts v in the first slot and sends functions to 0."""
-    require(field, VectorField, "interior")
+    field = _acting_on(field, form, "interior")
     form = form if isinstance(form, Form) else field.chart.form(form)
-    terms = _antiderivation(form, partial(form.chart.contraction, form.chart.express(field)))
+    terms = antiderivation(form, partial(form.chart.contraction, form.chart.express(field)))
     return Form(form.chart, lowered(form.degree), terms)
 
 
@@ -95,7 +109,7 @@ def lie(field: VectorField, target: Any) -> Any:
     """The Lie derivative, by Cartan's formula L_v = i_v d + d i_v; on a vector field, the bracket."""
     if isinstance(target, VectorField):
         return bracket(field, target)
-    require(field, VectorField, "lie")
+    field = _acting_on(field, target, "lie")
     form = target if isinstance(target, Form) else field.chart.form(target)
     return interior(field, d(form)) + d(interior(field, form))
 

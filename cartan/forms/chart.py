@@ -126,6 +126,13 @@ class Chart(Displayed):
         """The names of the directions of the basis."""
         return self._coordinates
 
+    def axis(self, i: Any) -> sp.Symbol:
+        return (
+            sp.Symbol(self.label(i, False, True).lstrip("∂"))
+            if not isinstance(i, int) or i >= len(self.axes)
+            else self.axes[i]
+        )
+
     @property
     def root(self) -> Chart:
         """The chart in whose basis this one is given."""

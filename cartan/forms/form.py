@@ -62,7 +62,7 @@ class Form(Displayed):
                 f"a coefficient of a {self.degree}-form takes {self.degree} coordinates, "
                 f"not {len(coordinates)}"
             )
-        return self(*(self.chart.frame[self.chart.place(x)] for x in coordinates))
+        return self(*(self.chart.vector({x: 1}) for x in coordinates))
 
     def coefficients(self) -> dict[Form, sp.Expr]:
         """The nonzero coefficients, by basis form."""
@@ -206,7 +206,7 @@ class Form(Displayed):
     def __reduce__(self) -> tuple[Any, ...]:
         return Form, (self.chart, self.degree, self.terms)
 
-    def _written(self, as_latex: bool) -> str:
+    def _written(self, as_latex: bool, bare: Any = ()) -> str:
         wedge = r" \wedge " if as_latex else "∧"
         return combination(
             (
@@ -214,6 +214,7 @@ class Form(Displayed):
                 for monomial, c in sorted(self.terms.items())
             ),
             as_latex,
+            bare,
         )
 
 

@@ -37,7 +37,7 @@ class VectorField(Displayed):
 
     def components(self) -> dict[sp.Symbol, sp.Expr]:
         """The nonzero components, by coordinate."""
-        return {self.chart.axes[i]: to_sympy(c) for i, c in self.terms.items()}
+        return {self.chart.axis(i): to_sympy(c) for i, c in self.terms.items()}
 
     def __call__(self, function: Any) -> sp.Expr:
         return to_sympy(self.derivative(self.chart.scalar(function)))

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from typing import Any
 
 import sympy as sp
 
 from cartan.errors import CartanError
-from cartan.jets.jet import Jet
+from cartan.forms import VectorField
+from cartan.forms.calculus import listed, require
+from cartan.jets.jet import Index, Jet
 from cartan.notation.printing import Displayed, combination, written
-from cartan.scalars import Scalar, to_sympy
+from cartan.scalars import Scalar, symbol, to_sympy
 
 
 @dataclass(frozen=True, repr=False, init=False)
@@ -25,8 +27,38 @@ class EvolutionaryField(Displayed):
     scalars: tuple[Scalar, ...]
     __iter__ = None
 
-    def __init__(self, jet: Jet, scalars: Sequence[Scalar]) -> None:
-        vars(self).update(jet=jet, scalars=tuple(scalars))
+    def __init__(self, jet: Jet, characteristic: Any) -> None:
+        require(jet, Jet, "EvolutionaryField")
+        scalars = tuple(map(jet.scalar, listed(characteristic, "components", str | sp.Expr)))
+        if len(scalars) != len(jet.dependent):
+            raise CartanError(
+                f"a characteristic has {len(jet.dependent)} components, one for each unknown"
+            )
+        vars(self).update(jet=jet, scalars=scalars)
+
+    def prolongation(self, order: int) -> VectorField:
+        """The field with the component D_J Q along each derivative u_J up to an order."""
+        return self._along(self.jet.up_to(order))
+
+    def prolonged_for(self, target: Any) -> VectorField:
+        jet, form = self.jet, self.jet.form(target)
+        seen = {index for c in form.terms.values() for index in jet.indices(c)}
+        contact = {
+            jet.index_at(i) for monomial in form.terms for i in monomial if i >= jet.dimension
+        }
+        return self._along(
+            seen | contact | {i.shifted(k) for i in contact for k in range(jet.dimension)}
+        )
+
+    def _along(self, indices: Iterable[Index]) -> VectorField:
+        jet, wanted = self.jet, list(indices)
+        values = jet.pulled_back(
+            (symbol(jet.variable(i)) for i in wanted), {}, self.scalars, jet.totals
+        )
+        return VectorField(jet, dict(zip(map(jet.slot, wanted), values, strict=True)))
+
+    def __call__(self, function: Any) -> sp.Expr:
+        return self.prolonged_for(function)(function)
 
     @property
     def characteristic(self) -> tuple[sp.Expr, ...]:

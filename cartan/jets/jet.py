@@ -10,9 +10,12 @@ from typing import Any, NamedTuple
 import sympy as sp
 
 from cartan.errors import CartanError
-from cartan.forms.chart import as_symbols
+from cartan.forms.chart import Chart, as_symbols
+from cartan.forms.form import Form, Terms
+from cartan.jets import reading
 from cartan.notation.names import read_subscript
-from cartan.scalars import ONE, Derivation, Scalar, substitute, symbol
+from cartan.notation.printing import written
+from cartan.scalars import ONE, Derivation, Scalar, diff, substitute, symbol
 
 
 class Index(NamedTuple):
@@ -34,8 +37,12 @@ class Index(NamedTuple):
         return self.unknown == other.unknown and all(map(int.__le__, self.counts, other.counts))
 
 
-class Jet:
-    """Independent and dependent variables, with all derivatives as symbols such as u_xxt."""
+class Jet(Chart):
+    """The infinite jet space: `Jet("x t", "u")`, with the derivatives as symbols such as u_xxt.
+
+    Its basis of 1-forms is dx^i and the contact forms θu_J = du_J - u_Ji dx^i. `differentials` are the
+    dx^i, and `frame` the total derivatives.
+    """
 
     def __init__(self, independent: str | Iterable[Any], dependent: str | Iterable[Any]) -> None:
         self.independent = as_symbols(independent, "an independent variable")
@@ -43,6 +50,7 @@ class Jet:
         as_symbols(self.independent + self.dependent, "a variable")
         if not self.dependent:
             raise CartanError("a dependent variable is needed")
+        self._coordinates = self.independent
         self._names = [x.name for x in self.independent]
         for name in self._names:
             if read_subscript(name, set(self._names) - {name}):
@@ -136,11 +144,67 @@ class Jet:
         higher = index.shifted(i)
         return value(higher) if value else symbol(self.variable(higher))
 
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Jet) and self.__reduce__() == other.__reduce__()
+    def contact_form(self, derivative: Any) -> Form:
+        """θ = du_J - u_Ji dx^i, for a dependent variable or a derivative of one."""
+        index = self.index(sp.Symbol(str(derivative)))
+        if index is None:
+            raise CartanError(f"{derivative} is no dependent variable or derivative of {self}")
+        return Form(self, 1, {(self.slot(index),): ONE})
 
-    def __hash__(self) -> int:
-        return hash((self.independent, self.dependent))
+    @property
+    def volume(self) -> Form:
+        """The product of the dx^i."""
+        return Form(self, self.dimension, {tuple(range(self.dimension)): ONE})
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Jet, (self.independent, self.dependent)
+    def slot(self, index: Index) -> int:
+        """The place of a contact form in the basis, after all dx^i."""
+        digits = bytes([index.order + 1, index.unknown, *(255 - k for k in index.counts)])
+        return int.from_bytes(digits, "big") + self.dimension
+
+    def index_at(self, slot: int) -> Index:
+        _, unknown, *digits = (slot - self.dimension).to_bytes(self.dimension + 2, "big")
+        return Index(unknown, tuple(255 - k for k in digits))
+
+    def place(self, x: Any) -> int:
+        index = self.index(sp.Symbol(str(x))) if isinstance(x, str | sp.Symbol) else None
+        return super().place(x) if index is None else self.slot(index)
+
+    def form(self, value: Any) -> Form:
+        return super().form(reading.form_on(self, value) if isinstance(value, str) else value)
+
+    def scalar(self, value: Any) -> Scalar:
+        return super().scalar(value) if isinstance(value, Form) else reading.scalar_on(self, value)
+
+    def horizontal_gradient(self, scalar: Scalar) -> dict[Any, Scalar]:
+        return {i: slope for i, total in enumerate(self.totals) if (slope := total(scalar))}
+
+    def vertical_gradient(self, scalar: Scalar) -> dict[Any, Scalar]:
+        return {
+            self.slot(index): diff(scalar, self.variable(index)) for index in self.indices(scalar)
+        }
+
+    def gradient(self, scalar: Scalar) -> dict[Any, Scalar]:
+        return self.horizontal_gradient(scalar) | self.vertical_gradient(scalar)
+
+    def structure(self, i: Any) -> Terms:
+        places = range(self.dimension) if i >= self.dimension else ()
+        return {(k, self.slot(self.index_at(i).shifted(k))): ONE for k in places}
+
+    def in_coordinates(self, value: Any) -> Any:
+        raise CartanError("this needs a chart of finite dimension, such as that of System.ideal()")
+
+    def label(self, i: Any, as_latex: bool, vector: bool = False) -> str:
+        if i < self.dimension:
+            x = written(self.independent[i], as_latex)
+            return (f"D_{{{x}}}" if as_latex else f"D_{x}") if vector else f"d{x}"
+        u = written(self.variable(self.index_at(i)), as_latex)
+        if as_latex:
+            return rf"\partial_{{{u}}}" if vector else rf"\theta_{{{u}}}"
+        return f"∂{u}" if vector else f"θ{u}"
+
+    def _key(self) -> tuple[Any, ...]:
+        return self.independent, self.dependent
+
+    def _written(self, as_latex: bool) -> str:
+        xs, us = (", ".join(written(v, as_latex) for v in part) for part in self._key())
+        return rf"J^\infty\left({xs}; {us}\right)" if as_latex else f"Jet({xs}; {us})"

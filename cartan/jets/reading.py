@@ -2,26 +2,28 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from cartan.errors import CartanError
-from cartan.jets.jet import Jet
 from cartan.notation.grammar import located
 from cartan.notation.meaning import Meaning
 from cartan.notation.problem import Problem, read_problem
 from cartan.notation.scope import Scope
 from cartan.scalars import ZERO, Reader, Scalar, as_expression, diff, from_sympy, symbol, to_sympy
 
+if TYPE_CHECKING:
+    from cartan.jets.jet import Jet
+
 Sides = tuple[Scalar, Scalar]
 
 
-def equations_of(problem: Problem, jet: Jet) -> list[Sides]:
-    """The two sides of each relation of a text."""
-    names = {x.name: x for x in jet.independent + jet.dependent}
+def _meaning(problem: Problem, jet: Jet, forms: dict[str, Any] | None = None) -> Meaning:
+    names = {x.name: x for x in jet.independent + jet.dependent} | (forms or {})
     places = {x.name: i for i, x in enumerate(jet.independent)}
 
     def derivative(expression: sp.Expr, variables: list[str]) -> sp.Expr:
@@ -34,8 +36,35 @@ def equations_of(problem: Problem, jet: Jet) -> list[Sides]:
             scalar = jet.totals[places[x]](scalar)
         return to_sympy(scalar)
 
-    meaning = Meaning(problem.scope, names, derivative)
-    found = []
+    return Meaning(problem.scope, names, derivative, None if forms is None else jet.d)
+
+
+def form_on(jet: Jet, text: str) -> Any:
+    """A form from text, in which du_x is the differential of u_x and θu_x its contact form."""
+    forms: dict[str, Any] = {}
+    for prefix, name in re.findall(r"(?<![^\W\d])([dθ])(\w+)", text):
+        x = sp.Symbol(name)
+        if not jet.index(sp.Symbol(prefix + name)) and (
+            jet.index(x) or name in map(str, jet.independent)
+        ):
+            forms[prefix + name] = jet.d(x) if prefix == "d" else jet.contact_form(x)
+    xs, us = ([v.name for v in part] for part in (jet.independent, jet.dependent))
+    scope = Scope(
+        xs,
+        us,
+        [*forms, *(stem for name in forms if (stem := name.partition("_")[0]) != name)],
+        xs,
+        declared={"independent", "dependent"},
+    )
+    problem = read_problem(text, scope)
+    if len(problem.relations) > 1 or len(problem.relations[0].children) > 1:
+        raise located(problem.relations[-1].children[-1], "expected one form")
+    return _meaning(problem, jet, forms)(problem.relations[0].children[0])
+
+
+def equations_of(problem: Problem, jet: Jet) -> list[Sides]:
+    """The two sides of each relation of a text."""
+    meaning, found = _meaning(problem, jet), []
     for relation in problem.relations:
         sides = [meaning(side) for side in relation.children[::2]]
         with meaning.at(relation):
@@ -101,7 +130,9 @@ def sympy_sides(equation: Any) -> tuple[sp.Expr, sp.Expr]:
     return as_expression(equation), sp.S.Zero
 
 
-def infer_jet(sides: Sequence[tuple[sp.Expr, sp.Expr]], independent: Any, dependent: Any) -> Jet:
+def infer_variables(
+    sides: Sequence[tuple[sp.Expr, sp.Expr]], independent: Any, dependent: Any
+) -> tuple[Any, list[str]]:
     """The unknowns are the differentiated functions that have all the arguments."""
     everything = sp.Tuple(*(side for pair in sides for side in pair))
     calls = [
@@ -132,4 +163,4 @@ def infer_jet(sides: Sequence[tuple[sp.Expr, sp.Expr]], independent: Any, depend
         if not own:
             raise CartanError("the independent variables cannot be told; give independent=")
         independent = own[0].args
-    return Jet(independent, names)
+    return independent, names

@@ -21,7 +21,7 @@ from cartan.jets.reading import (
     Sides,
     check_not_complex,
     equations_of,
-    infer_jet,
+    infer_variables,
     scalar_on,
     sympy_sides,
 )
@@ -62,14 +62,16 @@ class System(Displayed):
             self._set(*_read(read_problem("\n".join(listed), scope)))
         else:
             sides = [sympy_sides(equation) for equation in listed]
-            jet = infer_jet(sides, independent, dependent)
+            jet = Jet(*infer_variables(sides, independent, dependent))
             for pair in sides:
                 check_not_complex(pair, jet)
             self._set(jet, [(scalar_on(jet, a), scalar_on(jet, b)) for a, b in sides])
 
-    def _set(self, jet: Jet, sides: Sequence[Sides]) -> None:
+    def _set(self, jet: Jet, sides: Sequence[Sides], check: bool = True) -> None:
         self.jet, self.sides = jet, tuple(sides)
         self.scalars = tuple(left - right for left, right in sides)
+        if not check:
+            return
         if not any(self.scalars):
             raise CartanError("the equations hold identically")
         if sum(scalar.size for scalar in self.scalars) <= _CHECKED_AT_ONCE:
@@ -181,14 +183,15 @@ def _read(problem: Problem) -> tuple[Jet, list[Sides]]:
     return jet, equations_of(problem, jet)
 
 
-def system_of(jet: Jet, sides: Sequence[Sides]) -> System:
+def system_of(jet: Jet, sides: Sequence[Sides], check: bool = True) -> System:
     system = System.__new__(System)
-    system._set(jet, sides)
+    system._set(jet, sides, check)
     return system
 
 
-def system_from(problem: Problem) -> System:
-    return system_of(*_read(problem))
+def system_from(problem: Problem, check: bool = True) -> System:
+    """The system of a text; without `check`, just its expressions, which need not be consistent."""
+    return system_of(*_read(problem), check)
 
 
 def arbitrary_functions(scalars: Iterable[Scalar]) -> tuple[sp.Expr, ...]:

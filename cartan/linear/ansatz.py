@@ -61,6 +61,14 @@ def express(
     return {n: -value[last] for n, value in space.solved.items() if last in value}
 
 
+def dependencies(
+    vectors: Sequence[Vector], over: Iterable[sp.Symbol]
+) -> dict[int, dict[int, Scalar]]:
+    """For each vector that is a combination of earlier ones, the relation that says so."""
+    space = Echelon[int](choose=min).extend(_equations(vectors, over))
+    return {max(relation): relation for relation in space.kernel(range(len(vectors)))}
+
+
 def combination(coefficients: Mapping[int, Scalar], functions: Sequence[Scalar]) -> Scalar:
     return sum((c * functions[n] for n, c in coefficients.items()), ZERO)
 

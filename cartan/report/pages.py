@@ -11,14 +11,23 @@ from cartan.report.records import roles
 
 
 def page(
-    subject: System | Ideal, declared: Collection[str], answer: Displayed, as_latex: bool
+    subject: System | Ideal,
+    declared: Collection[str],
+    answer: Displayed,
+    as_latex: bool,
+    equations: bool,
 ) -> str:
     """The problem as it was understood, with what was inferred marked, and then the answer."""
-    blocks = [lines(_problem(subject, declared, as_latex), as_latex), answer._written(as_latex)]
+    blocks = [
+        lines(_problem(subject, declared, as_latex, equations), as_latex),
+        answer._written(as_latex),
+    ]
     return "\n".join(f"\\[\n{block}\n\\]" for block in blocks) if as_latex else "\n\n".join(blocks)
 
 
-def _problem(subject: System | Ideal, declared: Collection[str], as_latex: bool) -> list[str]:
+def _problem(
+    subject: System | Ideal, declared: Collection[str], as_latex: bool, equations: bool
+) -> list[str]:
     rows = []
     for role, names in roles(subject).items():
         if names:
@@ -27,5 +36,5 @@ def _problem(subject: System | Ideal, declared: Collection[str], as_latex: bool)
             which = "" if len(inferred) == len(names) else " " + ", ".join(inferred)
             note = words(f"  # inferred{which}", as_latex) if inferred else ""
             rows.append(words(f"{role}: ", as_latex) + listed + note)
-    parts = subject.generators if isinstance(subject, Ideal) else [subject]
+    parts = subject.generators if isinstance(subject, Ideal) else [subject] * equations
     return rows + [part._written(as_latex) for part in parts]

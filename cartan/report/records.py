@@ -8,18 +8,21 @@ from typing import Any
 
 import sympy as sp
 
+from cartan.conservation.laws import Law, Laws
 from cartan.forms import VectorField
 from cartan.ideals import Ideal
 from cartan.jets import System
 from cartan.jets.evolutionary import EvolutionaryField
 from cartan.jets.system import arbitrary_functions
-from cartan.linear.results import Assignment, DeterminingEquations
+from cartan.linear.results import Assignment, DeterminingEquations, SolutionSpace
 from cartan.notation.printing import machine_text
 from cartan.scalars import to_sympy
 from cartan.symmetry.classification import Classification
 from cartan.symmetry.reduction import Reduction
-from cartan.symmetry.solving import Count, Symmetries
+from cartan.symmetry.solving import Count
 from cartan.symmetry.survey import Reductions
+from cartan.variational.euler import EulerLagrange
+from cartan.variational.inverse import InverseProblem
 
 FORMAT = 1
 Record = dict[str, Any]
@@ -82,9 +85,9 @@ def _field(field: VectorField | EvolutionaryField) -> Record:
 
 
 @fields.register
-def _symmetries(found: Symmetries) -> Record:
+def _space(found: SolutionSpace) -> Record:
     return {
-        "generators": [fields(v) for v in found.generators],
+        "laws" if isinstance(found, Laws) else "generators": [fields(v) for v in found.generators],
         "families": [
             {
                 "generator": fields(family.generator),
@@ -94,6 +97,29 @@ def _symmetries(found: Symmetries) -> Record:
             for family in found.families
         ],
         "dimension": _dimension(found.dimension),
+        "complete": found.complete,
+        "assumptions": _texts(found.assumptions),
+    }
+
+
+@fields.register
+def _law(law: Law) -> Record:
+    return {"multipliers": _texts(law.multipliers), "current": law.current and fields(law.current)}
+
+
+@fields.register
+def _euler(found: EulerLagrange) -> Record:
+    return {"lagrangian": machine_text(found.lagrangian), "euler": fields(found.expressions)}
+
+
+@fields.register
+def _lagrangian(found: InverseProblem) -> Record:
+    return {
+        "lagrangian": None if found.density is None else machine_text(found.density),
+        "multiplier": None
+        if found.multiplier is None
+        else [_texts(row) for row in found.multiplier.tolist()],
+        "obstruction": str(found.obstruction),
         "complete": found.complete,
         "assumptions": _texts(found.assumptions),
     }

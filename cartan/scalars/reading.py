@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import Any
 
 import sympy as sp
+from flint import fmpq
 from sympy.core.function import AppliedUndef
 
 from cartan.errors import CartanError, DivisionByZero
@@ -15,6 +16,7 @@ from cartan.scalars.elementary import (
     I,
     absolute,
     arbitrary,
+    as_variable,
     cos_sin,
     exp,
     integral,
@@ -87,6 +89,12 @@ class Reader:
         return found
 
     def _read(self, node: Any) -> Scalar:
+        if (
+            node.is_Add
+            and len(node.args) > 8
+            and (polynomial := self._polynomial(node)) is not None
+        ):
+            return polynomial
         if node.is_Add or node.is_Mul:
             parts = [self(arg) for arg in node.args]
             ring = common_ring(parts)
@@ -121,6 +129,33 @@ class Reader:
                 return arbitrary(node.func.__name__, args)
             return apply(node.func, args)
         raise CartanError(f"{node} is not a smooth function that cartan can differentiate")
+
+    def _polynomial(self, node: Any) -> Scalar | None:
+        """A sum of monomials in symbols or functions, built in one ring at once."""
+        monomials = []
+        for term in node.args:
+            c, rest = term.as_coeff_Mul(rational=True)
+            powers = [
+                f.args if f.is_Pow else (f, sp.S.One)
+                for f in sp.Mul.make_args(rest)
+                if f is not sp.S.One
+            ]
+            if not all(k.is_Integer and 0 < k.p < 1000 for _, k in powers):
+                return None
+            monomials.append((c, powers))
+        values = {base: self(base) for _, powers in monomials for base, _ in powers}
+        entries = {base: as_variable(value) for base, value in values.items()}
+        ring = common_ring(values.values())
+        if not ring.plain or not all(entries.values()):
+            return None
+        places = {base: ring.index[entry[0]] for base, entry in entries.items() if entry}
+        found: dict[tuple[int, ...], Any] = {}
+        for c, powers in monomials:
+            exponents = [0] * len(ring.entries)
+            for base, k in powers:
+                exponents[places[base]] += k.p
+            found[tuple(exponents)] = found.get(tuple(exponents), 0) + fmpq(c.p, c.q)
+        return Scalar(ring, ring.context.from_dict(found))
 
     def _atom(self, node: Any) -> Scalar:
         if node.is_Float:

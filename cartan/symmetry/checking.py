@@ -14,7 +14,7 @@ from cartan.forms.reading import read_one
 from cartan.ideals import Ideal
 from cartan.jets import System
 from cartan.jets.evolutionary import EvolutionaryField
-from cartan.jets.jet import Index
+from cartan.jets.jet import Index, Jet
 from cartan.linear.unknowns import Unknowns
 from cartan.scalars import ZERO, Scalar, factors, to_sympy
 from cartan.symmetry.prolongation import Prolongation
@@ -32,23 +32,22 @@ def symmetry_residuals(subject: System | Ideal, field: Any) -> tuple[Any, ...]:
         return tuple(closed.reduce(lie(vector, form)) for form in closed.generators)
     if not isinstance(subject, System):
         raise CartanError(f"expected a System or an Ideal, not {type(subject).__name__}")
-    return tuple(map(to_sympy, residuals(subject, components_on(subject, field))))
+    return tuple(map(to_sympy, residuals(subject, components_on(subject.jet, field))))
 
 
-def read_field(system: System, text: str, names: Mapping[str, VectorField] | None = None) -> Any:
+def read_field(jet: Jet, text: str, names: Mapping[str, VectorField] | None = None) -> Any:
     """A field such as `t ∂x + u_x ∂u`, where `names` may stand for some fields."""
-    chart = Chart(system.independent + system.dependent)
+    chart = Chart(jet.independent + jet.dependent)
     found = (sp.Symbol(word) for word in re.findall(r"[^\W\d]\w*", text))
-    derivatives = {x.name: system.jet.canonical(x) for x in found if system.jet.index(x)}
+    derivatives = {x.name: jet.canonical(x) for x in found if jet.index(x)}
     return chart.vector(read_one(chart, text, {**derivatives, **(names or {})}) or {})
 
 
-def components_on(system: System, field: Any) -> list[Scalar]:
+def components_on(jet: Jet, field: Any) -> list[Scalar]:
     """The components of a field along the independent and the dependent variables."""
-    jet = system.jet
     variables = jet.independent + jet.dependent
     if isinstance(field, str):
-        field = read_field(system, field)
+        field = read_field(jet, field)
     if isinstance(field, VectorField | EvolutionaryField):
         # Components along derivatives, as a contact field has, follow from the others.
         field = {
@@ -56,7 +55,7 @@ def components_on(system: System, field: Any) -> list[Scalar]:
         }
     if not isinstance(field, Mapping):
         raise CartanError("a vector field is given as {variable: component}, or as t ∂x + ∂u")
-    given = {to_sympy(system.scalar(x)): system.scalar(value) for x, value in field.items()}
+    given = {to_sympy(jet.scalar(x)): jet.scalar(value) for x, value in field.items()}
     if stray := [x for x in given if x not in variables]:
         raise CartanError(f"{stray[0]} is no variable of the system")
     return [given.get(x, ZERO) for x in variables]

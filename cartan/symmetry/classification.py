@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -20,12 +20,16 @@ from cartan.linear.results import Assignment, assuming
 from cartan.linear.system import Solution
 from cartan.notation.printing import Displayed, lines, words, written
 from cartan.scalars import Kind, Scalar, generators_within, substitute, symbol, to_sympy
-from cartan.symmetry.solving import Symmetries, mapped_subject, problem_of, symmetries_from
+from cartan.symmetry.problems import FieldProblem
+from cartan.symmetry.solving import mapped_subject, problem_of, symmetries_from
+
+Build = Callable[[Any], FieldProblem]
+Present = Callable[[FieldProblem, Solution], Any]
 
 
 @dataclass(frozen=True, repr=False)
 class Case(Displayed):
-    """The `symmetries` of the `system` where the `conditions` vanish, apart from special cases.
+    """The `symmetries`, or `laws`, of the `system` where the `conditions` vanish, apart from special cases.
 
     `values` holds the parameters that the conditions give explicitly. `classifying_conditions` are
     the equations for an arbitrary function under which there may be more symmetries.
@@ -34,14 +38,20 @@ class Case(Displayed):
     values: Assignment
     conditions: tuple[sp.Expr, ...]
     system: Any
-    symmetries: Symmetries
+    answer: Any
     classifying_conditions: tuple[sp.Expr, ...]
+
+    @property
+    def symmetries(self) -> Any:
+        return self.answer
+
+    laws = symmetries
 
     def _written(self, as_latex: bool) -> str:
         title = _conditions(self.values, self.conditions, as_latex) or words("generic", as_latex)
-        rows = [words("Case ", as_latex) + title + ":", *self.symmetries.rows(as_latex)]
+        rows = [words("Case ", as_latex) + title + ":", *self.answer.rows(as_latex)]
         rows += assuming(
-            [a for a in self.symmetries.assumptions if self._is_about_variables(a)], as_latex
+            [a for a in self.answer.assumptions if self._is_about_variables(a)], as_latex
         )
         if self.classifying_conditions:
             rows.append(words("There can be more only if one of these holds:", as_latex))
@@ -116,7 +126,16 @@ def classify(
     The symmetries can change only where a pivot of the completion vanishes. Each such value is
     solved afresh, and kept if the answer of a wider case does not hold there.
     """
-    search = _Search(subject, order, contact)
+    return cases_of(
+        subject, partial(problem_of, order=order, contact=contact), symmetries_from, time_limit
+    )
+
+
+def cases_of(
+    subject: Any, build: Build, present: Present, time_limit: float | None
+) -> Classification:
+    """The cases of any linear problem that `build` makes of a subject."""
+    search = _Search(subject, build, present)
     with effort.time_limit(time_limit):
         try:
             search.run()
@@ -132,8 +151,8 @@ def classify(
 class _Search:
     """Visits the candidate components, the wider ones first."""
 
-    def __init__(self, subject: Any, order: int, contact: bool) -> None:
-        self._subject, self._order, self._contact = subject, order, contact
+    def __init__(self, subject: Any, build: Build, present: Present) -> None:
+        self._subject, self._build, self._present = subject, build, present
         self.kept: list[tuple[Component, Solution, Case]] = []
         self.excluded: list[tuple[tuple[sp.Expr, ...], str]] = []
         self.undecided: list[Scalar] = []
@@ -163,7 +182,7 @@ class _Search:
         try:
             special = partial(substitute, values=component.values)
             subject = mapped_subject(self._subject, special) if component.pairs else self._subject
-            problem = problem_of(subject, self._order, self._contact)
+            problem = self._build(subject)
             solution = problem.linear.solve(strict=True)
         except CartanError as error:
             if not component.pairs:
@@ -178,7 +197,7 @@ class _Search:
         ):
             explicit = {x: to_sympy(v) for x, v in component.pairs if to_sympy(v) != x}
             classifying = tuple(to_sympy(a) for a in solution.assumptions if _has_functions(a))
-            found = symmetries_from(problem, solution)
+            found = self._present(problem, solution)
             self.kept.append(
                 (
                     component,

@@ -70,7 +70,7 @@ class Reduction(Displayed):
 
 
 def _point_symmetry(system: System, field: Any) -> dict[sp.Symbol, Scalar]:
-    components = components_on(system, field)
+    components = components_on(system.jet, field)
     if any(index.order for c in components for index in system.jet.indices(c)):
         raise CartanError(
             "a reduction needs a point symmetry, whose components hold no derivatives"

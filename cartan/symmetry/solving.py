@@ -71,7 +71,7 @@ def problem_of(subject: Any, order: int = 0, contact: bool = False) -> FieldProb
             raise CartanError("an ideal has isovectors only; an order or contact is for a System")
         chart = subject.chart
         if type(chart) is Chart:
-            return _on_one_branch(subject, ideal_problem)
+            return on_one_branch(subject, ideal_problem)
         forms = [chart.in_coordinates(form) for form in (chart.form(0), *subject.generators)]
         return in_frame(problem_of(Ideal(forms)), chart)
     if not isinstance(subject, System):
@@ -81,7 +81,7 @@ def problem_of(subject: Any, order: int = 0, contact: bool = False) -> FieldProb
             "with several dependent variables every contact transformation is a point "
             "transformation (Bäcklund's theorem); order 1 gives more"
         )
-    return _on_one_branch(
+    return on_one_branch(
         subject, partial(system_problem, order=order or int(contact), contact=contact)
     )
 
@@ -92,7 +92,7 @@ def in_frame(problem: FieldProblem, chart: Chart) -> FieldProblem:
     return replace(problem, field=lambda values: frame.vector(problem.field(values)))
 
 
-def _on_one_branch(subject: System | Ideal, build: Callable[[Any], FieldProblem]) -> FieldProblem:
+def on_one_branch(subject: System | Ideal, build: Callable[[Any], FieldProblem]) -> FieldProblem:
     """The problem where every |f| is f. Symmetries are local, and differ from branch to branch."""
     if isinstance(subject, Ideal):
         branches = on_positive_branch(

@@ -55,7 +55,9 @@ def reductions(system: Any, fields: Sequence[str] = ()) -> Reductions:
                     f"there is no {name}: the system has {len(generators)} generators"
                 )
         if fields:
-            group = tuple(read_field(system, text, _named(system, generators)) for text in fields)
+            group = tuple(
+                read_field(system.jet, text, _named(system, generators)) for text in fields
+            )
             return Reductions(((group, _reduction(system, group)),), True)
         for n, field in enumerate(generators, 1):
             checkpoint("reducing by generator {} of {}", n, len(generators))

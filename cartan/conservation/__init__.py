@@ -1,0 +1,1 @@
+"""Conservation laws: by multipliers, by Noether's theorem, and as closed forms of an ideal."""

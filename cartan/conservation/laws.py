@@ -1,0 +1,114 @@
+"""Conservation laws as values, and when two of them are the same."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import sympy as sp
+
+from cartan.errors import CartanError, Unable
+from cartan.forms.calculus import require
+from cartan.jets import System
+from cartan.jets.jet import Jet
+from cartan.linear.results import Assignment, SolutionSpace, counted
+from cartan.notation.printing import Displayed, lines, words, written
+from cartan.scalars import ZERO, Scalar, to_sympy, total
+from cartan.variational.euler import variational_derivatives
+from cartan.variational.parts import lowered_order
+
+
+@dataclass(frozen=True, repr=False)
+class Law(Displayed):
+    """Div `current` = Σ `multipliers` · equations, identically. `current[t]` is the density.
+
+    `current` is None for an adjoint symmetry, or if its integrals have no closed form.
+    """
+
+    multipliers: tuple[sp.Expr, ...]
+    current: Assignment | None
+
+    def _written(self, as_latex: bool, bare: Collection[Any] = ()) -> str:
+        rows = [
+            words("multiplier ", as_latex)
+            + ", ".join(written(m, as_latex, bare) for m in self.multipliers)
+        ]
+        for x, value in (self.current or {}).items():
+            name = rf"\quad P^{{{written(x, True)}}}" if as_latex else f"    P^{x}"
+            rows.append(f"{name} = {written(value, as_latex, bare)}")
+        return lines(rows, as_latex)
+
+
+@dataclass(frozen=True, repr=False)
+class Laws(SolutionSpace[Law]):
+    """The `laws`, and `families` of them, whose multipliers depend only on the `variables`."""
+
+    variables: tuple[sp.Symbol, ...]
+    _NAMING: ClassVar[str] = ": "
+
+    @property
+    def laws(self) -> tuple[Law, ...]:
+        return self.generators
+
+    def summary(self) -> str:
+        found = counted(
+            len(self.laws), "law"
+        ) + f" and {counted(len(self.families), 'family', 'families')}" * bool(self.families)
+        if not self.complete:
+            return f"{found}; INCOMPLETE: the work was cut short."
+        return f"{found}; proved complete for multipliers in {', '.join(map(str, self.variables))}."
+
+
+def law_of(jet: Jet, multipliers: Sequence[Scalar], current: Sequence[Scalar] | None) -> Law:
+    """A law whose density, the component along t or the last variable, is tidied by parts."""
+    if current is None:
+        return Law(tuple(map(to_sympy, multipliers)), None)
+    names = [x.name for x in jet.independent]
+    t = names.index("t") if "t" in names else len(names) - 1
+    density, fluxes = lowered_order(jet, current[t], [i for i in range(len(names)) if i != t])
+    tidy = [density if i == t else c + jet.totals[t](fluxes[i]) for i, c in enumerate(current)]
+    order = [t, *(i for i in range(len(names)) if i != t)]
+    return Law(
+        tuple(map(to_sympy, multipliers)),
+        Assignment({jet.independent[i]: to_sympy(tidy[i]) for i in order}),
+    )
+
+
+def divergence(jet: Jet, current: Sequence[Scalar]) -> Scalar:
+    return total(derivation(c) for derivation, c in zip(jet.totals, current, strict=True))
+
+
+def equivalent_laws(system: System, first: Any, second: Any = None) -> bool:
+    """Whether two conserved currents differ by a trivial one; with one, whether it is trivial.
+
+    A trivial current is a curl plus one that vanishes on solutions. A current is a `Law` or a mapping
+    from the independent variables to its components.
+    """
+    require(system, System, "equivalent_laws")
+    jet, passive = system.jet, system.evolution
+    a, b = (_conserved(system, current) for current in (first, second or {}))
+    t = passive.ranking.variables[0]
+    if any(leader.counts[t] != leader.order for leader in passive.rules):
+        raise Unable(
+            "the test needs equations that can be solved for pure derivatives by one variable"
+        )
+    density = passive.reduce(a[t] - b[t])
+    return not any(
+        variational_derivatives(jet, density, [i for i in range(jet.dimension) if i != t])
+    )
+
+
+def _conserved(system: System, current: Any) -> list[Scalar]:
+    given = current.current if isinstance(current, Law) else current
+    if not isinstance(given, Mapping) or not set(map(str, given)) <= set(
+        map(str, system.independent)
+    ):
+        raise CartanError("a current is given as {independent variable: component}")
+    values = {str(x): system.scalar(value) for x, value in given.items()}
+    components = [values.get(x.name, ZERO) for x in system.independent]
+    if left := system.passive.reduce(divergence(system.jet, components)):
+        raise CartanError(
+            f"the current is not conserved: its divergence is {written(to_sympy(left), False)}"
+        )
+    return components

@@ -1,0 +1,125 @@
+"""Conservation laws from their multipliers, and adjoint symmetries."""
+
+from __future__ import annotations
+
+from collections.abc import Container, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from cartan import effort
+from cartan.conservation.laws import Law, Laws, law_of
+from cartan.errors import CartanError, Unable, VerificationError
+from cartan.forms.calculus import require
+from cartan.jets import System
+from cartan.jets.bicomplex import current_of
+from cartan.jets.linear_calculus import LinearCalculus
+from cartan.jets.operators import frechet
+from cartan.linear.echelon import dot
+from cartan.linear.results import presented
+from cartan.linear.rows import add_multiple, scaled
+from cartan.linear.system import LinearSystem, Solution, names_in
+from cartan.linear.unknowns import Linear, Term, Unknowns
+from cartan.scalars import Kind, Scalar, generators_within, symbol
+from cartan.symmetry.classification import Classification, cases_of
+from cartan.symmetry.problems import FieldProblem
+from cartan.symmetry.solving import on_one_branch
+from cartan.variational.homotopy import split_off
+
+
+def conservation_laws(system: System, *, order: int = 1, time_limit: float | None = None) -> Laws:
+    """The laws whose multipliers Λ have at most this order: the solutions of E(Λ · equations) = 0.
+
+    Λ depends on the parametric derivatives, so without time derivatives for u_t = F. For equations
+    that can be solved for pure derivatives by one variable, every law has one such multiplier.
+    """
+    return _solved(system, order, False, time_limit)
+
+
+def adjoint_symmetries(system: System, *, order: int = 1, time_limit: float | None = None) -> Laws:
+    """The Λ up to an order that solve the adjoint of the linearized equations, on solutions."""
+    return _solved(system, order, True, time_limit)
+
+
+def classify_laws(
+    system: System, *, order: int = 1, time_limit: float | None = None
+) -> Classification:
+    """The conservation laws for generic parameters, and for each value at which they differ."""
+    return cases_of(system, partial(_problem, order=order, adjoint=False), _presented, time_limit)
+
+
+def _solved(system: System, order: int, adjoint: bool, seconds: float | None) -> Laws:
+    with effort.time_limit(seconds):
+        try:
+            problem = _problem(system, order, adjoint)
+        except effort.INTERRUPTIONS:
+            return Laws((), (), None, False, (), ())
+        return _presented(problem, problem.linear.solve())
+
+
+def _presented(problem: FieldProblem, solution: Solution) -> Laws:
+    # The families of an unfinished solution are no multipliers yet, so they have no currents.
+    families = solution.families if solution.complete else ()
+    solution = replace(
+        solution, families=families, assumptions=solution.assumptions + problem.discarded
+    )
+    with effort.without_limit():
+        return Laws(**presented(solution, problem.field), variables=problem.linear.variables)
+
+
+def _problem(system: Any, order: int, adjoint: bool) -> FieldProblem:
+    require(system, System, "the search for multipliers")
+    if not isinstance(order, int) or order < 0:
+        raise CartanError(f"the order is a whole number, 0 or more, not {order}")
+    return on_one_branch(system, partial(_on_branch, order=order, adjoint=adjoint))
+
+
+def _on_branch(system: System, order: int, adjoint: bool) -> FieldProblem:
+    jet, passive, equations = system.jet, system.evolution, system.scalars
+    variables = (
+        *jet.independent,
+        *(jet.variable(i) for i in jet.up_to(order) if not passive.is_principal(i)),
+    )
+
+    def conditions(
+        space: Unknowns, values: list[Linear], vanishing: Container[Term]
+    ) -> Iterator[Linear]:
+        calculus = LinearCalculus(jet, space, vanishing, passive.value if adjoint else None)
+        if adjoint:
+            slopes = [
+                (i, scaled(values[m], passive.reduce(c)))
+                for (m, i), c in frechet(jet, equations).entries.items()
+            ]
+        else:
+            product: Linear = {}
+            for value, equation in zip(values, equations, strict=True):
+                add_multiple(product, value, equation)
+            slopes = list(calculus.linearization(product).items())
+        for a in range(len(jet.dependent)):
+            yield calculus.alternating_sum((i.counts, row) for i, row in slopes if i.unknown == a)
+
+    names = names_in([*equations, *map(symbol, variables)])
+
+    def law(multipliers: Sequence[Scalar]) -> Law:
+        try:
+            found = None if adjoint else split_off(jet.volume * dot(multipliers, equations))
+        except Unable:
+            found = None
+        # In a family the rest is an integral of Euler expressions, which vanish by its conditions.
+        family = any(
+            g.kind is Kind.ARBITRARY and g.head[0] not in names
+            for g in generators_within(multipliers)
+        )
+        if found and found[1] and not family:
+            raise VerificationError("a current does not belong to its multipliers")
+        return law_of(jet, multipliers, found and current_of(found[0]))
+
+    linear = LinearSystem(
+        variables,
+        (variables,) * len(equations),
+        conditions,
+        lambda x: x not in variables and bool(jet.index(x)),
+        tuple(passive.divisors),
+        names,
+    )
+    return FieldProblem(linear, (), (), law, tuple(passive.discarded))

@@ -1,0 +1,114 @@
+"""Noether's theorem."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from cartan.conservation.laws import Law, divergence, law_of
+from cartan.errors import CartanError, VerificationError
+from cartan.forms import Chart, Form, VectorField
+from cartan.forms.calculus import listed
+from cartan.jets.bicomplex import current_of, density_of, jet_of
+from cartan.jets.evolutionary import EvolutionaryField
+from cartan.jets.jet import Index, Jet
+from cartan.jets.operators import frechet
+from cartan.linear.ansatz import dependencies
+from cartan.linear.echelon import dot
+from cartan.notation.printing import Displayed, lines, words
+from cartan.scalars import ONE, Scalar, primitive, symbol
+from cartan.symmetry.checking import components_on
+from cartan.variational.euler import boundary_form, variational_derivatives
+from cartan.variational.homotopy import split_off
+
+
+@dataclass(frozen=True, repr=False)
+class Noether(Displayed):
+    """A basis of some fields: those that keep L vol, those that change it by a divergence, and others.
+
+    `laws` has one law for each `variational` and then each `divergence` symmetry, with
+    Div P = Q · E(L), where Q = η - ξ^i u_i.
+    """
+
+    variational: tuple[Any, ...]
+    divergence: tuple[Any, ...]
+    other: tuple[Any, ...]
+    laws: tuple[Law, ...]
+
+    def _written(self, as_latex: bool) -> str:
+        rows, laws = [], iter(self.laws)
+        for kind in ("variational", "divergence", "other"):
+            for field in getattr(self, kind):
+                rows.append(words(f"{kind}: ", as_latex) + field._written(as_latex))
+                rows += [] if kind == "other" else [next(laws)._written(as_latex)]
+        return lines(rows, as_latex)
+
+
+def noether(lagrangian: Form, fields: Any) -> Noether:
+    """Split the span of point or generalized fields by their effect on a Lagrangian, with the laws.
+
+    Linear combinations count: two fields may be variational only as a sum. Parameters are generic.
+    """
+    jet, density = jet_of(lagrangian, "noether"), density_of(lagrangian, "noether")
+    given = listed(
+        getattr(fields, "generators", fields),
+        "fields",
+        VectorField | EvolutionaryField | Mapping | str,
+    )
+    vectors = [components_on(jet, field) for field in given]
+    changes = [_change(jet, density, vector) for vector in vectors]
+    expressions = [variational_derivatives(jet, change) for change in changes]
+    scalars = [c for part in (*vectors, changes, *expressions) for c in part]
+    over = {*jet.independent, *(jet.variable(i) for c in scalars for i in jet.indices(c))}
+    if dependencies([dict(enumerate(vector)) for vector in vectors], over):
+        raise CartanError("the fields are linearly dependent")
+    exact = dependencies([{0: change} for change in changes], over)
+    closed = dependencies([dict(enumerate(e)) for e in expressions], over)
+    classes = (
+        list(exact.values()),
+        [relation for n, relation in closed.items() if n not in exact],
+        [{n: ONE} for n in range(len(vectors)) if n not in closed],
+    )
+    first, second, third = (
+        [
+            [dot(w.values(), (vectors[n][i] for n in w)) for i in range(len(vectors[0]))]
+            for w in map(primitive, each)
+        ]
+        for each in classes
+    )
+    laws = tuple(_law(jet, density, vector) for vector in first + second)
+    return Noether(
+        *(tuple(_field(jet, v) for v in each) for each in (first, second, third)), laws=laws
+    )  # type: ignore[misc]
+
+
+def _characteristic(jet: Jet, vector: Sequence[Scalar]) -> list[Scalar]:
+    n, zero = jet.dimension, (0,) * jet.dimension
+    return [
+        eta - dot(vector[:n], (symbol(jet.variable(Index(a, zero).shifted(i))) for i in range(n)))
+        for a, eta in enumerate(vector[n:])
+    ]
+
+
+def _change(jet: Jet, density: Scalar, vector: Sequence[Scalar]) -> Scalar:
+    """pr v(L) + L Div ξ."""
+    (varied,) = frechet(jet, [density]).applied(_characteristic(jet, vector))
+    return varied + divergence(jet, [xi * density for xi in vector[: jet.dimension]])
+
+
+def _law(jet: Jet, density: Scalar, vector: Sequence[Scalar]) -> Law:
+    """P = B - A - L ξ, where B is Bessel-Hagen's term and A the boundary term of the variation."""
+    q = _characteristic(jet, vector)
+    form = split_off(jet.volume * _change(jet, density, vector))[0]
+    form -= boundary_form(jet.volume * density, lambda a, part: part * q[a])
+    current = [c - xi * density for c, xi in zip(current_of(form), vector, strict=False)]
+    if divergence(jet, current) != dot(q, variational_derivatives(jet, density)):
+        raise VerificationError("a Noether current is not conserved")
+    return law_of(jet, q, current)
+
+
+def _field(jet: Jet, vector: Sequence[Scalar]) -> Any:
+    if any(index.order for c in vector for index in jet.indices(c)):
+        return EvolutionaryField(jet, _characteristic(jet, vector))
+    return VectorField(Chart(jet.independent + jet.dependent), dict(enumerate(vector)))

@@ -1,0 +1,191 @@
+"""The products of the symmetry operators of a linear system, sorted by what they give."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import sympy as sp
+
+from cartan.effort import checkpoint
+from cartan.errors import CartanError
+from cartan.forms.calculus import listed, require
+from cartan.jets import System
+from cartan.jets.evolutionary import EvolutionaryField
+from cartan.jets.operators import DifferentialOperator, frechet
+from cartan.linear.ansatz import dependencies
+from cartan.linear.echelon import dot
+from cartan.linear.rows import add_multiple
+from cartan.notation.printing import Displayed, combination, lines, words
+from cartan.scalars import ONE, Scalar, common_ring, symbol, to_sympy
+from cartan.variational.euler import variational_derivatives
+
+Word = tuple[int, ...]
+
+
+@dataclass(frozen=True, repr=False)
+class Product(Displayed):
+    """A combination of products. The word (0, 2) is the first operator applied after the third."""
+
+    _operators: tuple[DifferentialOperator, ...]
+    _terms: tuple[tuple[Word, Scalar], ...]
+
+    @property
+    def words(self) -> dict[Word, sp.Expr]:
+        return {word: to_sympy(c) for word, c in self._terms}
+
+    @cached_property
+    def characteristic(self) -> tuple[sp.Expr, ...]:
+        """The value on the unknowns."""
+        result: dict[int, Scalar] = {}
+        unknowns = self._operators[0].jet.dependent
+        for word, c in self._terms:
+            values = list(map(symbol, unknowns))
+            for n in reversed(word):
+                values = self._operators[n].applied(values)
+            add_multiple(result, dict(enumerate(values)), c)
+        return tuple(
+            to_sympy(result[a]) if a in result else sp.S.Zero for a in range(len(unknowns))
+        )
+
+    def _written(self, as_latex: bool) -> str:
+        name = "R_{{{}}}" if as_latex else "R{}"
+        return combination(
+            ((c, " ".join(name.format(n + 1) for n in word)) for word, c in self.words.items()),
+            as_latex,
+        )
+
+
+@dataclass(frozen=True, repr=False)
+class Products(Displayed):
+    """Four lists that together are a basis of the combinations of all words.
+
+    `absolute` are zero as operators, and `on_solutions` vanish on solutions. The `variational` are
+    multipliers of independent conservation laws. The `other` are the remaining symmetries.
+    """
+
+    absolute: tuple[Product, ...]
+    on_solutions: tuple[Product, ...]
+    variational: tuple[Product, ...]
+    other: tuple[Product, ...]
+
+    def _written(self, as_latex: bool) -> str:
+        return lines(
+            (
+                words(f"{name.replace('_', ' ')}: {len(part)}", as_latex)
+                for name, part in vars(self).items()
+            ),
+            as_latex,
+        )
+
+
+def classify_products(system: System, characteristics: Any, *, length: int) -> Products:
+    """Sort all products of at most `length` symmetries of a linear system, the empty one included.
+
+    Each symmetry is given by its characteristic, which is linear in the unknowns.
+    """
+    require(system, System, "classify_products")
+    jet, passive = system.jet, system.evolution
+    if not isinstance(length, int) or length < 0 or len(system.scalars) != len(jet.dependent):
+        raise CartanError("products need a length of 0 or more, and as many equations as unknowns")
+    linearization = _linear(system, system.scalars, "the system")
+    fields = (
+        q if isinstance(q, EvolutionaryField) else EvolutionaryField(jet, q)
+        for q in listed(characteristics, "characteristics")
+    )
+    operators = tuple(_linear(system, field.scalars, str(field)) for field in fields)
+    unknowns = list(map(symbol, jet.dependent))
+    for n, operator in enumerate(operators, 1):
+        if any(map(passive.reduce, linearization.applied(operator.applied(unknowns)))):
+            raise CartanError(f"characteristic {n} is no symmetry of the system")
+    if not operators:
+        raise CartanError("products need at least one characteristic")
+    step = max(index.order for operator in operators for _, index in operator.entries)
+    variables = [*jet.independent, *map(jet.variable, jet.up_to(step * length + system.order))]
+    ring = common_ring(
+        [*map(symbol, variables), *(c for each in operators for c in each.entries.values())]
+    )
+    lifted = [
+        DifferentialOperator.of(jet, a.shape, {key: c.lift(ring) for key, c in a.entries.items()})
+        for a in operators
+    ]
+    values, absolute = _independent_words(
+        lifted, [u.lift(ring) for u in unknowns], length, variables
+    )
+    basis = list(values)
+    reduced = [dict(enumerate(map(passive.reduce, values[word]))) for word in basis]
+    checkpoint("sorting {} products", len(basis))
+    trivial = dependencies(reduced, variables)
+    eulers = [
+        dict(enumerate(variational_derivatives(jet, dot(values[word], system.scalars))))
+        for word in basis
+    ]
+    multipliers = list(dependencies(eulers, variables).values())
+    # Those multipliers, and then those words, that are new on solutions.
+    candidates = [*multipliers, *({n: ONE} for n in range(len(basis)))]
+    images: list[dict[int, Scalar]] = [{} for _ in candidates]
+    for image, weights in zip(images, candidates, strict=True):
+        for n, c in weights.items():
+            add_multiple(image, reduced[n], c)
+    spare = dependencies(images, variables)
+    new = [
+        (n < len(multipliers), weights) for n, weights in enumerate(candidates) if n not in spare
+    ]
+
+    def products(combinations: Any) -> tuple[Product, ...]:
+        return tuple(
+            Product(operators, tuple((basis[n], c) for n, c in w.items())) for w in combinations
+        )
+
+    return Products(
+        tuple(Product(operators, tuple(relation.items())) for relation in absolute),
+        products(trivial.values()),
+        products(weights for is_multiplier, weights in new if is_multiplier),
+        products(weights for is_multiplier, weights in new if not is_multiplier),
+    )
+
+
+def _linear(system: System, scalars: Sequence[Scalar], name: str) -> DifferentialOperator:
+    operator = frechet(system.jet, scalars)
+    constant = not any(map(system.jet.indices, operator.entries.values()))
+    if not constant or operator.applied(list(map(symbol, system.dependent))) != list(scalars):
+        raise CartanError(f"{name} is not linear and homogeneous in the unknowns")
+    return operator
+
+
+def _independent_words(
+    operators: Sequence[DifferentialOperator],
+    unknowns: list[Scalar],
+    length: int,
+    over: Sequence[sp.Symbol],
+) -> tuple[dict[Word, list[Scalar]], list[Mapping[Word, Scalar]]]:
+    """A basis of the words with their values, and one relation for each other word.
+
+    A relation stays one when an operator is applied, so only basis words need to be evaluated.
+    """
+    values: dict[Word, list[Scalar]] = {(): unknowns}
+    relations: list[Mapping[Word, Scalar]] = []
+    latest: list[Mapping[Word, Scalar]] = []
+    for size in range(length):
+        checkpoint("products of length {}", size + 1)
+        latest = [
+            {(n, *word): c for word, c in relation.items()}
+            for n in range(len(operators))
+            for relation in latest
+        ]
+        longest = [word for word in values if len(word) == size]
+        values |= {
+            (n, *word): operator.applied(values[word])
+            for n, operator in enumerate(operators)
+            for word in longest
+        }
+        listing = list(values)
+        for n, relation in dependencies(
+            [dict(enumerate(v)) for v in values.values()], over
+        ).items():
+            latest.append({listing[m]: c for m, c in relation.items()})
+            del values[listing[n]]
+        relations += latest
+    return values, relations

@@ -1,0 +1,193 @@
+"""Matrices of linear differential operators in total derivatives."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from itertools import product
+from math import comb, prod
+from typing import Any
+
+import sympy as sp
+
+from cartan.errors import CartanError
+from cartan.forms.calculus import listed, require
+from cartan.jets.jet import Index, Jet
+from cartan.linear.rows import add_term, combined, scaled
+from cartan.notation.names import read_subscript
+from cartan.notation.printing import Displayed, combination, lines, written
+from cartan.scalars import ONE, Scalar, diff, to_sympy, total
+
+Entries = dict[tuple[int, Index], Scalar]  # (row, column and derivative) -> coefficient
+
+
+class DifferentialOperator(Displayed):
+    """A matrix of operators, each given as `{"xx": coefficient, "": ...}`; or one such entry.
+
+    `A @ B` is the composition, and `A((f, g))` the value on a tuple of functions.
+    """
+
+    jet: Jet
+    shape: tuple[int, int]
+    entries: Entries
+
+    def __init__(self, jet: Jet, entries: Any) -> None:
+        require(jet, Jet, "DifferentialOperator")
+        rows = (
+            [[entries]]
+            if isinstance(entries, Mapping)
+            else [listed(row, "operators") for row in listed(entries, "rows")]
+        )
+        if len(set(map(len, rows))) != 1:
+            raise CartanError("the rows of a matrix of operators have one length")
+        self.jet, self.shape, self.entries = jet, (len(rows), len(rows[0])), {}
+        for m, row in enumerate(rows):
+            for a, entry in enumerate(row):
+                for subscript, value in (
+                    entry if isinstance(entry, Mapping) else {"": entry}
+                ).items():
+                    add_term(
+                        self.entries, (m, Index(a, counts_of(jet, subscript))), jet.scalar(value)
+                    )
+
+    @staticmethod
+    def of(jet: Jet, shape: tuple[int, int], entries: Entries) -> DifferentialOperator:
+        made = DifferentialOperator.__new__(DifferentialOperator)
+        made.jet, made.shape, made.entries = jet, shape, entries
+        return made
+
+    def applied(self, values: Sequence[Scalar]) -> list[Scalar]:
+        if len(values) != self.shape[1]:
+            raise CartanError(f"the operator takes {self.shape[1]} functions, not {len(values)}")
+        terms: list[list[Scalar]] = [[] for _ in range(self.shape[0])]
+        for (m, index), c in self.entries.items():
+            terms[m].append(c * differentiated(self.jet, values[index.unknown], index.counts))
+        return list(map(total, terms))
+
+    def __call__(self, functions: Any) -> tuple[sp.Expr, ...]:
+        values = list(map(self.jet.scalar, listed(functions, "functions", str | sp.Expr)))
+        return tuple(map(to_sympy, self.applied(values)))
+
+    def _after(self, counts: tuple[int, ...], c: Scalar) -> list[tuple[tuple[int, ...], Scalar]]:
+        """D_I ∘ c = Σ C(I, J) (D_(I-J) c) D_J."""
+        return [
+            (
+                inner,
+                differentiated(self.jet, c, tuple(map(int.__sub__, counts, inner)))
+                * prod(map(comb, counts, inner)),
+            )
+            for inner in product(*(range(k + 1) for k in counts))
+        ]
+
+    def __matmul__(self, other: DifferentialOperator) -> DifferentialOperator:
+        self._check(other, self.shape[1] == getattr(other, "shape", (0,))[0])
+        entries: Entries = {}
+        for ((m, left), p), ((k, right), q) in product(self.entries.items(), other.entries.items()):
+            for inner, c in self._after(left.counts, q) if left.unknown == k else ():
+                add_term(
+                    entries,
+                    (m, Index(right.unknown, tuple(map(int.__add__, inner, right.counts)))),
+                    p * c,
+                )
+        return self.of(self.jet, (self.shape[0], other.shape[1]), entries)
+
+    def adjoint(self) -> DifferentialOperator:
+        """The formal adjoint: the transpose, with c D_I replaced by (-D)_I ∘ c."""
+        entries: Entries = {}
+        for (m, index), value in self.entries.items():
+            for inner, c in self._after(index.counts, value):
+                add_term(entries, (index.unknown, Index(m, inner)), c * (-1) ** index.order)
+        return self.of(self.jet, (self.shape[1], self.shape[0]), entries)
+
+    def _check(self, other: Any, fits: bool) -> None:
+        if not isinstance(other, DifferentialOperator) or other.jet != self.jet or not fits:
+            raise CartanError("the operators need one jet space, and shapes that fit")
+
+    def __add__(self, other: DifferentialOperator) -> DifferentialOperator:
+        self._check(other, self.shape == getattr(other, "shape", None))
+        return self.of(self.jet, self.shape, combined(self.entries, other.entries))
+
+    def __rmul__(self, factor: Any) -> DifferentialOperator:
+        return self.of(self.jet, self.shape, scaled(self.entries, self.jet.scalar(factor)))
+
+    def __neg__(self) -> DifferentialOperator:
+        return self.__rmul__(-ONE)
+
+    def __sub__(self, other: DifferentialOperator) -> DifferentialOperator:
+        return self + -other
+
+    def __bool__(self) -> bool:
+        return bool(self.entries)
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, DifferentialOperator):
+            return (self.jet, self.shape, self.entries) == (other.jet, other.shape, other.entries)
+        return not self and other == 0
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self.entries.items()) or 0)
+
+    def _written(self, as_latex: bool) -> str:
+        def label(counts: tuple[int, ...]) -> str:
+            names = [
+                written(x, as_latex)
+                for x, k in zip(self.jet.independent, counts, strict=True)
+                for _ in range(k)
+            ]
+            return (
+                ""
+                if not names
+                else f"D_{{{' '.join(names)}}}"
+                if as_latex
+                else f"D_{''.join(names)}"
+            )
+
+        ordered = sorted(self.entries, key=lambda key: (key[1].order, key[1].counts))
+        rows = [
+            [
+                combination(
+                    (
+                        (to_sympy(self.entries[k]), label(k[1].counts))
+                        for k in ordered
+                        if (k[0], k[1].unknown) == (m, a)
+                    ),
+                    as_latex,
+                )
+                for a in range(self.shape[1])
+            ]
+            for m in range(self.shape[0])
+        ]
+        return (
+            rows[0][0]
+            if self.shape == (1, 1)
+            else lines((f"[{', '.join(row)}]" for row in rows), as_latex)
+        )
+
+
+def counts_of(jet: Jet, subscript: Any) -> tuple[int, ...]:
+    names = [x.name for x in jet.independent]
+    found = read_subscript(str(subscript), names) if str(subscript) else []
+    if found is None:
+        raise CartanError(
+            f"{subscript} is not made of the independent variables, {', '.join(names)}"
+        )
+    return tuple(map(found.count, names))
+
+
+def differentiated(jet: Jet, scalar: Scalar, counts: Sequence[int]) -> Scalar:
+    for derivation, k in zip(jet.totals, counts, strict=True):
+        for _ in range(k):
+            scalar = derivation(scalar)
+    return scalar
+
+
+def frechet(jet: Jet, functions: Any) -> DifferentialOperator:
+    """The linearization of some functions: the matrix of Σ ∂F^m/∂u^a_J D_J."""
+    require(jet, Jet, "frechet")
+    scalars = list(map(jet.scalar, listed(functions, "functions", str | sp.Expr)))
+    entries = {
+        (m, i): c
+        for m, f in enumerate(scalars)
+        for i in jet.indices(f)
+        if (c := diff(f, jet.variable(i)))
+    }
+    return DifferentialOperator.of(jet, (len(scalars), len(jet.dependent)), entries)

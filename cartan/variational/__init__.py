@@ -1,0 +1,1 @@
+"""The calculus of variations on the bicomplex: Euler operators, homotopies, the Hodge split."""

@@ -1,0 +1,158 @@
+"""Euler operators, and the integration by parts behind them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from operator import add
+from typing import Any
+
+import sympy as sp
+
+from cartan.errors import CartanError
+from cartan.forms import Form
+from cartan.forms.calculus import require
+from cartan.jets import System
+from cartan.jets.bicomplex import bidegree, contracted, density_of, jet_of, total_derivative
+from cartan.jets.evolutionary import EvolutionaryField
+from cartan.jets.jet import Index, Jet
+from cartan.jets.linear_calculus import summed_derivatives
+from cartan.jets.operators import DifferentialOperator, counts_of, frechet
+from cartan.linear.echelon import dot
+from cartan.linear.results import Assignment
+from cartan.notation.printing import Displayed, lines, written
+from cartan.scalars import ZERO, Scalar, common_ring, diff, symbol, to_sympy
+
+
+def euler(lagrangian: Form, by: Any = "") -> tuple[sp.Expr, ...]:
+    """E_a L = Σ (-D)_J ∂L/∂u^a_J for each unknown; with `by="xy"`, that higher Euler operator."""
+    jet, density = jet_of(lagrangian, "euler"), density_of(lagrangian, "euler")
+    if not any(counts := counts_of(jet, by)):
+        return tuple(map(to_sympy, variational_derivatives(jet, density)))
+    table = higher_euler(slopes(jet.form(density)))
+    return tuple(
+        to_sympy(table[i].scalar if (i := Index(a, counts)) in table else ZERO)
+        for a in range(len(jet.dependent))
+    )
+
+
+def variational_derivatives(
+    jet: Jet, density: Scalar, along: Sequence[int] | None = None
+) -> list[Scalar]:
+    """The Euler expressions. With `along`, derivatives by the other variables are unknowns apart."""
+    along = range(jet.dimension) if along is None else along
+    indices = jet.indices(density)
+    if jet.dimension == 1 and indices:  # one ring for all the derivatives that will occur
+        order = 2 * max(index.order for index in indices)
+        density = density.lift(
+            common_ring([density, *(symbol(jet.variable(i)) for i in jet.up_to(order))])
+        )
+    groups: dict[Index, dict[tuple[int, ...], Scalar]] = {
+        Index(a, (0,) * jet.dimension): {} for a in range(len(jet.dependent))
+    }
+    for index in indices:
+        inner = tuple(k if i in along else 0 for i, k in enumerate(index.counts))
+        base = Index(index.unknown, tuple(map(int.__sub__, index.counts, inner)))
+        groups.setdefault(base, {})[inner] = diff(density, jet.variable(index)) * (-1) ** sum(inner)
+    return [
+        summed_derivatives(terms, lambda c, i: jet.totals[i](c), add) or ZERO
+        for terms in groups.values()
+    ]
+
+
+def slopes(form: Form) -> dict[Index, Form]:
+    """∂/∂u_J of the coefficients of a horizontal form; of any other, the contraction with it."""
+    jet = jet_of(form, "a variation")
+    if bidegree(form)[1]:
+        slots = {i for monomial in form.terms for i in monomial if i >= jet.dimension}
+        return {jet.index_at(i): contracted(form, i) for i in sorted(slots)}
+    indices = sorted({index for c in form.terms.values() for index in jet.indices(c)})
+    return {
+        i: form.like({m: diff(c, jet.variable(i)) for m, c in form.terms.items()}) for i in indices
+    }
+
+
+def higher_euler(coefficients: Mapping[Index, Form]) -> dict[Index, Form]:
+    """The E^I with Σ Q_J c_J = Σ D_I (Q E^I): a Taylor shift, in one direction after another."""
+    table = dict(coefficients)
+    for i in range(len(next(iter(table)).counts) if table else 0):
+        top = max(index.counts[i] for index in table)
+        for low in range(top):
+            for k in range(top, low, -1):
+                for index in [index for index in table if index.counts[i] == k]:
+                    change, lower = -total_derivative(table[index], i), index.shifted(i, -1)
+                    table[lower] = table[lower] + change if lower in table else change
+    return table
+
+
+def boundary_form(form: Form, times: Callable[[int, Form], Form]) -> Form:
+    """Anderson's operator Σ (i_k + 1)/(n - p + |I| + 1) D_k ⌟ D_I (Q^a E_a^(I+k) ω).
+
+    `times(a, form)` multiplies by Q^a. For a Lagrangian, this is the boundary term of its variation.
+    """
+    jet, p = jet_of(form, "a variation"), bidegree(form)[0]
+    table = {
+        index: times(index.unknown, value)
+        for index, value in higher_euler(slopes(form)).items()
+        if index.order and value
+    }
+    result = Form(jet, max(form.degree - 1, 0), {})
+    for k in range(jet.dimension):
+        terms: dict[tuple[int, ...], Form] = {}
+        for index, value in table.items():
+            if index.counts[k]:
+                lower = index.shifted(k, -1).counts
+                part = contracted(value, k) * sp.Rational(
+                    index.counts[k], jet.dimension - p + index.order
+                )
+                terms[lower] = terms.get(lower, 0) + part
+        result += summed_derivatives(terms, total_derivative, add) or 0
+    return result
+
+
+def first_variation(lagrangian: Form, characteristic: Any) -> tuple[sp.Expr, Form]:
+    """Q · E(L) and the (n-1)-form A, such that the variation of L along Q is Q · E(L) + d_h A."""
+    jet, density = jet_of(lagrangian, "first_variation"), density_of(lagrangian, "first_variation")
+    field = (
+        characteristic
+        if isinstance(characteristic, EvolutionaryField)
+        else EvolutionaryField(jet, characteristic)
+    )
+    inside = dot(field.scalars, variational_derivatives(jet, density))
+    return to_sympy(inside), boundary_form(
+        jet.volume * density, lambda a, form: form * field.scalars[a]
+    )
+
+
+def helmholtz(system: System) -> DifferentialOperator:
+    """D_F - D_F*, which is zero exactly if the equations, as ordered and scaled, are E(L) = 0."""
+    require(system, System, "helmholtz")
+    if len(system.scalars) != len(system.dependent):
+        raise CartanError("Euler-Lagrange equations are as many as their unknowns")
+    linearization = frechet(system.jet, system.scalars)
+    return linearization - linearization.adjoint()
+
+
+@dataclass(frozen=True, repr=False)
+class EulerLagrange(Displayed):
+    lagrangian: sp.Expr
+    expressions: Assignment
+
+    def _written(self, as_latex: bool) -> str:
+        name = "E_{{{}}}(L) = " if as_latex else "E_{}(L) = "
+        rows = (
+            name.format(written(u, as_latex)) + written(e, as_latex)
+            for u, e in self.expressions.items()
+        )
+        return lines([f"L = {written(self.lagrangian, as_latex)}", *rows], as_latex)
+
+
+def euler_lagrange(expression: Any) -> EulerLagrange:
+    """The answer of the command, for a text that was read as one equation without a right side."""
+    if not isinstance(expression, System) or len(expression.sides) > 1 or expression.sides[0][1]:
+        raise CartanError("a Lagrangian is one expression, without an equals sign")
+    jet, (density,) = expression.jet, expression.scalars
+    return EulerLagrange(
+        to_sympy(density),
+        Assignment(dict(zip(jet.dependent, euler(jet.form(density)), strict=True))),
+    )

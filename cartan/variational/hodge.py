@@ -1,0 +1,166 @@
+"""The Hodge decomposition of the variational bicomplex, after Sanders and Wang."""
+
+from __future__ import annotations
+
+from functools import partial
+from math import factorial
+from typing import Any
+
+import sympy as sp
+
+from cartan.errors import CartanError, Unable, VerificationError
+from cartan.forms import Form
+from cartan.forms.calculus import require
+from cartan.jets.bicomplex import bidegree, contracted, d_h, d_v, derived, jet_of, total_derivative
+from cartan.jets.jet import Jet
+from cartan.scalars import ZERO, Derivation, Scalar, substitute, symbol, to_sympy
+from cartan.variational.homotopy import on_base, radial_contraction
+from cartan.variational.paths import inverse_degree
+
+
+class HodgeOperators:
+    """The Heisenberg algebra [F, D] = E of a jet space, and the operators made from it.
+
+    Each takes a form, a function or text, and returns a form. D, F and E act alike on the derivatives
+    and on their contact forms.
+    """
+
+    def __init__(self, jet: Jet) -> None:
+        require(jet, Jet, "HodgeOperators")
+        self._jet = jet
+        self._lowerings = [Derivation(partial(self._lowered, i)) for i in range(jet.dimension)]
+        self._euler = Derivation(lambda x: symbol(x) if jet.index(x) else None)
+
+    def _lowered(self, i: int, x: sp.Symbol) -> Scalar | None:
+        index = self._jet.index(x)
+        if index is None or not index.counts[i]:
+            return None
+        return symbol(self._jet.variable(index.shifted(i, -1))) * index.counts[i]
+
+    def _place(self, x: Any) -> int:
+        if (i := self._jet.place(x)) >= self._jet.dimension:
+            raise CartanError(f"{x} is no independent variable")
+        return i
+
+    def D(self, form: Any, x: Any) -> Form:
+        """The total derivative."""
+        return total_derivative(self._jet.form(form), self._place(x))
+
+    def F(self, form: Any, x: Any) -> Form:
+        """The derivation that lowers: u_xxy goes to 2 u_xy."""
+        i = self._place(x)
+        return derived(
+            self._jet.form(form), self._lowerings[i], lambda J: (J.shifted(i, -1), J.counts[i])
+        )
+
+    def E(self, form: Any) -> Form:
+        """The degree in the unknowns, their derivatives and their contact forms."""
+        return derived(self._jet.form(form), self._euler, lambda index: (index, 1))
+
+    def E_inverse(self, form: Any) -> Form:
+        """The integral of ω(s u) ds/s from 0 to 1."""
+        return inverse_degree(self._jet.form(form))
+
+    def Q(self, form: Any, x: Any) -> Form:
+        """The Qω in ω = Pω + D(Qω) with F(Pω) = 0: the sum of (-1)^(j-1)/j! E^-j D^(j-1) F^j ω."""
+        lowered, terms = self._admitted(self._jet.form(form), x), list[Form]()
+        while lowered := self.F(lowered, x):
+            term, j = lowered, len(terms) + 1
+            for _ in range(j - 1):
+                term = self.D(term, x)
+            terms.append(term * sp.Rational((-1) ** (j - 1), factorial(j)))
+        result = self._jet.form(form) * 0
+        for term in reversed(terms):  # E⁻¹ comes last, so that no needless integrals arise
+            result = inverse_degree(term + result)
+        return result
+
+    def P(self, form: Any, x: Any) -> Form:
+        """The part in Ker F, which is zero exactly for a total derivative by x."""
+        return self._jet.form(form) - self.D(self.Q(form, x), x)
+
+    def _admitted(self, form: Form, x: Any) -> Form:
+        lower = self._lowerings[self._place(x)]
+        for c in form.terms.values():
+            ring = c.ring
+            inner = [
+                Scalar(ring, ring.variables[i])
+                for i in c.used()
+                if ring.generators[i].args or ring.steps[i] != 1
+            ]
+            for part in (*inner, c.denominator):
+                if lower(part):
+                    raise CartanError(
+                        f"no power of F_{x} annihilates {to_sympy(part)}, so it has no Hodge split"
+                    )
+        if free := base_part(form):
+            raise CartanError(f"{free} holds no unknown, so E cannot be inverted on it")
+        return form
+
+    def delta_h(self, form: Any) -> Form:
+        """The horizontal codifferential, Σ D_i ⌟ Q_i."""
+        own = self._jet.form(form)
+        parts = (self.Q(contracted(own, i), x) for i, x in enumerate(self._jet.independent))
+        return sum(parts, Form(self._jet, max(own.degree - 1, 0), {}))
+
+    def delta_v(self, form: Any) -> Form:
+        """The vertical codifferential, which replaces a contact form by its derivative u_J."""
+        return radial_contraction(self._jet.form(form))
+
+    def laplacian_h(self, form: Any) -> Form:
+        return d_h(self.delta_h(form)) + self.delta_h(d_h(self._jet.form(form)))
+
+    def laplacian_v(self, form: Any) -> Form:
+        """d_v δ_v + δ_v d_v, which is E."""
+        return d_v(self.delta_v(form)) + self.delta_v(d_v(self._jet.form(form)))
+
+
+def base_part(form: Form) -> Form:
+    """The terms in Ker E: the horizontal part at u = 0."""
+    jet = jet_of(form, "hodge_split")
+    try:
+        return form.like(
+            {
+                m: substitute(c, {jet.variable(i): ZERO for i in jet.indices(c)})
+                for m, c in form.terms.items()
+                if all(i < jet.dimension for i in m)
+            }
+        )
+    except CartanError:
+        raise CartanError(
+            "the form is singular where the unknowns vanish, so it has no Hodge split"
+        ) from None
+
+
+def hodge_split(form: Form, kind: str = "horizontal") -> tuple[Form, ...]:
+    """The potentials of a form's unique parts.
+
+    "horizontal": (α, β, γ) with ω = d_h α + δ_h β + γ, where γ is harmonic.
+    "vertical": (α, β) with ω = d_v α + δ_v β.
+    "mixed": (α, β, L, R) with ω = d_h α + δ_h β + d_v L + δ_v R, the vertical split of that γ.
+    """
+    jet = jet_of(form, "hodge_split")
+    if kind == "mixed":
+        alpha, beta, gamma = hodge_split(form)
+        return alpha, beta, *hodge_split(gamma, "vertical")
+    if kind == "vertical":
+        if free := base_part(form):
+            raise CartanError(f"{free} holds no unknown, so E cannot be inverted on it")
+        scaled = inverse_degree(form)
+        return radial_contraction(scaled), d_v(scaled)
+    if kind != "horizontal":
+        raise CartanError(f'the kind of split is "horizontal", "vertical" or "mixed", not {kind}')
+    free, operators = base_part(form), HodgeOperators(jet)
+    if free and (d_h(free) or not form.degree):
+        raise Unable(f"{free} holds no unknown and has no primitive, so it has no Hodge split")
+    # The Laplacian has its eigenvalues among n - p, ..., n. This inverts it on the nonzero ones.
+    z, n = sp.Dummy("z"), jet.dimension
+    roots = range(max(1, n - bidegree(form)[0]), n + 1)
+    first, *rest = reversed(sp.Poly(sp.prod(z - k for k in roots), z).all_coeffs())
+    eta = (form - free) * (-rest.pop() / first)
+    for c in reversed(rest):
+        eta = operators.laplacian_h(eta) - (form - free) * (c / first)
+    alpha, beta = operators.delta_h(eta) + on_base(free), d_h(eta)
+    gamma = form - d_h(alpha) - operators.delta_h(beta)
+    if any(operators.F(gamma, x) for x in jet.independent) or (gamma and bidegree(gamma)[0] < n):
+        raise VerificationError("the remainder of a Hodge split is not harmonic")
+    return alpha, beta, gamma

@@ -1,0 +1,124 @@
+"""The homotopy operators of the bicomplex: anti-divergence, anti-curl, and the vertical one."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from cartan.errors import CartanError, Unable, VerificationError
+from cartan.forms import Chart, Form, poincare
+from cartan.forms.calculus import antiderivation, lowered
+from cartan.jets.bicomplex import bidegree, d_h, density_of, jet_of
+from cartan.jets.integration import flux
+from cartan.jets.jet import Jet
+from cartan.scalars import ZERO, symbol
+from cartan.variational.euler import boundary_form, variational_derivatives
+from cartan.variational.paths import Path, from_0_to_1, inverse_degree, paths
+
+
+def homotopy(
+    form: Form, center: Mapping[Any, Any] | None = None, *, path: Any = None, vertical: bool = False
+) -> Form:
+    """A primitive of a closed form: for d on a chart, and for d_h, or with `vertical` d_v, on a jet.
+
+    On a chart this is Poincaré's operator, which contracts to the origin or to `center`. On a jet the
+    unknowns are scaled to 0, or follow a `path` such as `{"u": "1 + s (u - 1)"}`; where the straight
+    path is singular another is chosen. Then ω = d_h Hω + H d_h ω, and in the top degree
+    ω = d_h Hω + divergence_normal_form(ω).
+    """
+    if not isinstance(getattr(form, "chart", None), Jet):
+        if path is not None or vertical:
+            raise CartanError("a path, and the vertical homotopy, are for forms on a jet space")
+        return poincare.homotopy(form, center)
+    if center is not None:
+        raise CartanError("on a jet space give a path, not a center")
+    if vertical:
+        return radial_contraction(inverse_degree(form)) if bidegree(form)[1] else form * 0
+    return split_off(form, path)[0]
+
+
+def divergence_normal_form(lagrangian: Form) -> Form:
+    """The integral of u · E(L)[s u], which is the same for Lagrangians that differ by a divergence."""
+    jet = jet_of(lagrangian, "divergence_normal_form")
+    expressions = variational_derivatives(jet, density_of(lagrangian, "divergence_normal_form"))
+    return jet.volume * action(jet, expressions)
+
+
+def action(jet: Jet, expressions: Any) -> Any:
+    """A Lagrangian of Euler expressions, along the first path that gives one in closed form."""
+    for path in paths(jet):
+        try:
+            return path.action(expressions)
+        except CartanError:
+            continue
+    raise Unable("the integral of the vertical homotopy has no closed form along any path tried")
+
+
+def radial_contraction(form: Form) -> Form:
+    """δ_v: the interior product with the field Σ u_J ∂/∂u_J."""
+    jet = jet_of(form, "δ_v")
+    terms = antiderivation(
+        form, lambda i: {(): symbol(jet.variable(jet.index_at(i)))} if i >= jet.dimension else {}
+    )
+    return Form(jet, lowered(form.degree), terms)
+
+
+def split_off(form: Form, given: Any = None) -> tuple[Form, Form]:
+    """Hω, and what is left of ω after d_h Hω. The homotopy identity is checked."""
+    jet, (p, q) = jet_of(form, "homotopy"), bidegree(form)
+    if not p:
+        return form * 0, form
+    if q:
+        contact = [jet.contact_form(u) for u in jet.dependent]
+        found = boundary_form(form, lambda a, part: contact[a] * part) / q
+        return found, form - d_h(found)
+    polynomial = all(c.ring.plain and not jet.indices(c.denominator) for c in form.terms.values())
+    if (
+        given is None
+        and not polynomial
+        and jet.dimension == 1
+        and (primitive := flux(density_of(form, "homotopy"), jet, 0))
+    ):
+        return jet.form(primitive), form * 0
+    complaint = None
+    for path in paths(jet, given):
+        try:
+            found = _along(form, path)
+            rest = form - d_h(found)
+            if rest == _defect(form, path):
+                return found, rest
+            if polynomial and given is None:
+                raise VerificationError("the homotopy identity fails")
+        except CartanError as error:
+            complaint = complaint or error
+    reason = complaint or "the integrals change their branch"
+    raise Unable(f"no primitive was found in closed form ({reason}); try a path of your own")
+
+
+def _along(form: Form, path: Path) -> Form:
+    jet = path.jet
+    at_base = on_base(path.on(form, path.base))
+    if path.is_straight:
+        return (
+            inverse_degree(boundary_form(form, lambda a, part: part * symbol(jet.dependent[a])))
+            + at_base
+        )
+    return (
+        boundary_form(form, lambda a, part: path.on(part) * path.rates[a]).map(from_0_to_1)
+        + at_base
+    )
+
+
+def on_base(form: Form) -> Form:
+    """Poincaré's homotopy of a form that holds only the independent variables."""
+    chart = Chart(form.chart.coordinates)
+    found = poincare.homotopy(Form(chart, form.degree, form.terms))
+    return Form(form.chart, found.degree, found.terms)
+
+
+def _defect(form: Form, path: Path) -> Form:
+    jet = path.jet
+    if form.degree < jet.dimension:
+        return _along(curl, path) if (curl := d_h(form)) else form * 0
+    expressions = variational_derivatives(jet, density_of(form, "homotopy"))
+    return jet.volume * (path.action(expressions) if any(expressions) else ZERO)

@@ -1,0 +1,206 @@
+"""The inverse problem of the calculus of variations."""
+
+from __future__ import annotations
+
+from collections.abc import Container, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import combinations, product
+from math import comb, prod
+from typing import Any
+
+import sympy as sp
+
+from cartan import effort
+from cartan.errors import CartanError, Unable, VerificationError
+from cartan.forms import Form
+from cartan.jets import System
+from cartan.jets.jet import Index
+from cartan.jets.linear_calculus import LinearCalculus
+from cartan.jets.operators import DifferentialOperator
+from cartan.linear.echelon import determinant_and_inverse, dot
+from cartan.linear.results import assuming
+from cartan.linear.rows import add_multiple, combined, scaled
+from cartan.linear.system import LinearSystem, Solution, names_in
+from cartan.linear.unknowns import Linear, Term, Unknowns
+from cartan.notation.printing import Displayed, lines, words, written
+from cartan.scalars import ONE, ZERO, Scalar, replacement, symbol, to_sympy, total
+from cartan.variational.euler import helmholtz, variational_derivatives
+from cartan.variational.homotopy import action
+from cartan.variational.parts import lowered_order
+
+
+@dataclass(frozen=True, repr=False)
+class InverseProblem(Displayed):
+    """A Lagrangian `form`, with the `density` L, such that E(L) = `multiplier` · equations.
+
+    If none was found these are None and the result is false. It is then `complete` if no invertible
+    multiplier of the `order` searched exists. `obstruction` is Helmholtz's operator of the equations.
+    """
+
+    form: Form | None
+    density: sp.Expr | None
+    multiplier: Any
+    obstruction: DifferentialOperator
+    order: int
+    complete: bool
+    assumptions: tuple[sp.Expr, ...] = ()
+
+    def __bool__(self) -> bool:
+        return self.form is not None
+
+    def _written(self, as_latex: bool) -> str:
+        if self.density is None:
+            verdict = "exists" if self.complete else "was found, though one may exist"
+            rows = [
+                words(
+                    f"No Lagrangian with a multiplier up to order {self.order} {verdict}. "
+                    "Helmholtz's operator is",
+                    as_latex,
+                ),
+                self.obstruction._written(as_latex),
+            ]
+        else:
+            rows = [f"L = {written(self.density, as_latex)}"]
+            if self.obstruction:
+                shown = "; ".join(
+                    ", ".join(written(c, as_latex) for c in row) for row in self.multiplier.tolist()
+                )
+                rows.append(words("with the multiplier ", as_latex) + shown)
+        return lines([*rows, *assuming(self.assumptions, as_latex)], as_latex)
+
+
+def lagrangian(
+    system: System, *, order: int = 1, time_limit: float | None = None
+) -> InverseProblem:
+    """A Lagrangian of low order for the equations as they stand, or after a matrix of multipliers.
+
+    The multipliers may depend on derivatives up to `order`, and below the order of the equations.
+    """
+    obstruction, size = helmholtz(system), len(system.dependent)
+    if not obstruction:
+        return _found(
+            system,
+            [[ONE if a == b else ZERO for b in range(size)] for a in range(size)],
+            obstruction,
+            (),
+        )
+    order, complete, nonzero = min(order, max(system.order - 1, 0)), False, tuple[Scalar, ...]()
+    with effort.time_limit(time_limit):
+        for k in range(order + 1):
+            solution = _multipliers(system, k).solve()
+            for matrix in _candidates(solution, size):
+                with suppress(Unable):
+                    return _found(system, matrix, obstruction, solution.assumptions)
+            complete, nonzero = (
+                solution.complete and _is_singular(solution, size),
+                solution.assumptions,
+            )
+            if not solution.complete:
+                break
+    return InverseProblem(
+        None, None, None, obstruction, order, complete, tuple(map(to_sympy, nonzero))
+    )
+
+
+def _found(
+    system: System,
+    matrix: list[list[Scalar]],
+    obstruction: DifferentialOperator,
+    nonzero: Sequence[Scalar],
+) -> InverseProblem:
+    jet = system.jet
+    expressions = [dot(row, system.scalars) for row in matrix]
+    density = lowered_order(jet, action(jet, expressions), range(jet.dimension))[0]
+    if variational_derivatives(jet, density) != expressions:
+        raise (VerificationError if density.ring.plain else Unable)(
+            "the Lagrangian found does not give the equations"
+        )
+    multiplier = sp.ImmutableMatrix([list(map(to_sympy, row)) for row in matrix])
+    return InverseProblem(
+        jet.volume * density,
+        to_sympy(density),
+        multiplier,
+        obstruction,
+        0,
+        True,
+        tuple(map(to_sympy, nonzero)),
+    )
+
+
+def _multipliers(system: System, order: int) -> LinearSystem:
+    """Helmholtz's conditions on M · equations, for the entries of M."""
+    jet, size = system.jet, len(system.dependent)
+    variables = (*jet.independent, *map(jet.variable, jet.up_to(order)))
+
+    def conditions(
+        space: Unknowns, values: list[Linear], vanishing: Container[Term]
+    ) -> Iterator[Linear]:
+        calculus, slopes = LinearCalculus(jet, space, vanishing), []
+        for a in range(size):
+            row: Linear = {}
+            for value, equation in zip(values[a * size :], system.scalars, strict=False):
+                add_multiple(row, value, equation)
+            slopes.append(calculus.linearization(row))
+        lower = {
+            counts
+            for each in slopes
+            for i in each
+            for counts in product(*(range(k + 1) for k in i.counts))
+        }
+        for counts, a, b in product(
+            sorted(lower, key=lambda c: (-sum(c), c)), range(size), range(size)
+        ):
+            above = (
+                (
+                    tuple(map(int.__sub__, i.counts, counts)),
+                    scaled(c, ONE * prod(map(comb, i.counts, counts))),
+                )
+                for i, c in slopes[b].items()
+                if Index(a, counts).divides(i)
+            )
+            yield combined(
+                slopes[a].get(Index(b, counts), {}),
+                calculus.alternating_sum(above),
+                ONE * -((-1) ** sum(counts)),
+            )
+
+    names = names_in([*system.scalars, *map(symbol, variables)])
+    return LinearSystem(
+        variables,
+        (variables,) * size**2,
+        conditions,
+        lambda x: x not in variables and bool(jet.index(x)),
+        names=names,
+    )
+
+
+def _matrix(entries: Sequence[Scalar], size: int) -> list[list[Scalar]]:
+    return [list(entries[a * size : (a + 1) * size]) for a in range(size)]
+
+
+def _candidates(solution: Solution, size: int) -> Iterator[list[list[Scalar]]]:
+    """Invertible matrices among the solutions, simple ones first."""
+    vectors = list(solution.basis)
+    for family in solution.families:
+        if not family.conditions:
+            call = to_sympy(family.functions[0])
+            constant = replacement({call.func(*(sp.Dummy() for _ in call.args)): ONE})
+            with suppress(CartanError):
+                vectors.append(tuple(map(constant, family.values)))
+    groups = [group for k in range(1, min(size, 3) + 1) for group in combinations(vectors[:12], k)]
+    for group, weighted in [*((group, False) for group in groups), (tuple(vectors), True)]:
+        entries = [
+            total(v[n] * (k + 1 if weighted else 1) for k, v in enumerate(group))
+            for n in range(size**2)
+        ]
+        if determinant_and_inverse(matrix := _matrix(entries, size))[0]:
+            yield matrix
+
+
+def _is_singular(solution: Solution, size: int) -> bool:
+    """Whether every solution has determinant zero."""
+    vectors = [*solution.basis, *(family.values for family in solution.families)]
+    weights = [symbol(sp.Dummy()) for _ in vectors]
+    entries = [dot(weights, (v[n] for v in vectors)) for n in range(size**2)]
+    return not determinant_and_inverse(_matrix(entries, size))[0]

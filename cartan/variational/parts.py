@@ -1,0 +1,65 @@
+"""Integration by parts, to lower the order of a density."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from cartan.effort import checkpoint
+from cartan.forms import Form
+from cartan.jets.bicomplex import contracted, density_of, jet_of
+from cartan.jets.jet import Index, Jet
+from cartan.jets.operators import counts_of
+from cartan.linear.quadrature import closed_antiderivative
+from cartan.scalars import ZERO, Scalar, splitting, total
+
+
+def integrate_by_parts(lagrangian: Form, protect: Any = "") -> tuple[Form, Form]:
+    """A density of lower order and an (n-1)-form A, with L = density + d_h A.
+
+    No derivative by a variable in `protect` is moved. The result is tidy, but not a normal form.
+    """
+    jet, density = (
+        jet_of(lagrangian, "integrate_by_parts"),
+        density_of(lagrangian, "integrate_by_parts"),
+    )
+    fixed = counts_of(jet, protect if isinstance(protect, str) else "".join(map(str, protect)))
+    rest, fluxes = lowered_order(jet, density, [i for i, k in enumerate(fixed) if not k])
+    parts = (contracted(jet.volume, i) * value for i, value in enumerate(fluxes))
+    return jet.volume * rest, sum(parts, Form(jet, jet.dimension - 1, {}))
+
+
+def lowered_order(jet: Jet, density: Scalar, along: Sequence[int]) -> tuple[Scalar, list[Scalar]]:
+    """The rest and the P^i in density = rest + Div P. Each step leaves only lower derivatives."""
+    fluxes, done = [ZERO] * jet.dimension, set[Index]()
+    while tops := [
+        i for i in jet.indices(density) if i not in done and any(i.counts[k] for k in along)
+    ]:
+        checkpoint()
+        top = max(tops, key=lambda index: (index.order, index))
+        done.add(top)
+        for k in (k for k in along if top.counts[k]):
+            if part := _movable(jet, density, top, k):
+                fluxes[k], density = fluxes[k] + part, density - jet.totals[k](part)
+    return density, fluxes
+
+
+def _movable(jet: Jet, density: Scalar, top: Index, k: int) -> Scalar:
+    """The antiderivative of the terms u_top g in which g has two orders less, u_(top-k) aside."""
+    lower, x = top.shifted(k, -1), jet.variable(top)
+
+    def is_low(scalar: Scalar) -> bool:
+        return all(i == lower or i.order <= top.order - 2 for i in jet.indices(scalar))
+
+    if x not in density.symbols or not is_low(density.denominator):
+        return ZERO
+    high = frozenset(
+        jet.variable(i) for i in jet.indices(density) if i != lower and i.order > top.order - 2
+    )
+    view = splitting(density.ring, high)
+    parts = view.collect(density.num)
+    slope = (
+        total(c for m, c in parts.items() if view.monomial(m) == jet.scalar(x))
+        / density.denominator
+    )
+    return closed_antiderivative(slope, jet.variable(lower)) or ZERO
