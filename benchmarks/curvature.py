@@ -50,13 +50,13 @@ def cartan_ricci(name):
 
 def dgcv_ricci():
     import dgcv
+    import sympy as sp
 
-    dgcv.set_dgcv_settings(default_engine="sympy")  # the input has sines
     coordinates, matrix = kerr_newman(0)
     ((u, v),) = dgcv.createVariables("w", 2, return_created_object=True)
     _ = dgcv.metric_from_matrix([u, v], [[1, 0], [0, 1 + u**2]]).RicciTensor
     (xs,) = dgcv.createVariables("x", 4, return_created_object=True)
-    entries = matrix.subs(dict(zip(coordinates, xs, strict=True))).tolist()
+    entries = matrix.subs(dict(zip(coordinates, sp.symbols("x1:5"), strict=True))).tolist()
     return lambda: len(dgcv.metric_from_matrix(xs, entries).RicciTensor.coeff_dict)
 
 

@@ -1,4 +1,4 @@
-"""The Korteweg-de Vries equation u_t + u_xxx + 12 u u_x = 0, from three 2-forms to its reductions.
+"""The Korteweg-de Vries equation u_t + u_xxx + 12 u u_x = 0, from three 2-forms to its laws.
 
 The forms are those of Wahlquist and Estabrook, with z = u_x and p = u_xx.
 """
@@ -18,7 +18,9 @@ print("The ideal is closed:", ideal.is_closed, end="\n\n")
 print("Its isovectors:", ct.isovectors(ideal), sep="\n", end="\n\n")
 
 # A closed form in the ideal is a conservation law: its primitive is closed on solutions.
-print("A conserved 1-form:", ct.homotopy(-(12 * u * a1 + a3)), end="\n\n")
+print("Its closed 2-forms:", ct.closed_forms(ideal), sep="\n", end="\n\n")
+mass = u * dx - (p + 6 * u**2) * dt
+print("With the potential of the mass:", ct.adjoin_potential(ideal, mass), sep="\n", end="\n\n")
 
 kdv = ct.System("u_t + u_xxx + 12 u u_x = 0")
 algebra = ct.LieAlgebra(ct.symmetries(kdv).generators)
@@ -27,3 +29,5 @@ print("The point symmetries:", algebra, algebra.table(), sep="\n", end="\n\n")
 print("One reduction for each class of subalgebras:")
 for entry in ct.optimal_system(algebra):
     print(f"\n{entry}", ct.similarity_reduction(kdv, entry.generator, solve=False), sep="\n")
+
+print("\nThe conservation laws:", ct.conservation_laws(kdv, order=2), sep="\n")

@@ -108,6 +108,18 @@ class FreeAlgebra(Chart):
     def names(self) -> dict[str, Any]:
         raise CartanError("abstract forms are built in Python, not from text")
 
+    def check_constant(self, names: Iterable[Any]) -> None:
+        for name in names:
+            if (
+                isinstance(name, Form | AbstractFunction)
+                or not getattr(name, "is_Symbol", True)
+                or getattr(name, "is_integer", False)
+            ):
+                raise CartanError(
+                    f"to replace {name} in abstract forms, use "
+                    f"AbstractSpace(rules={{...}}).reduce; a degree is fixed"
+                )
+
     def gradient(self, scalar: Scalar) -> dict[Any, Scalar]:
         functions = sorted(
             (x for x in scalar.symbols if isinstance(x, AbstractFunction)), key=lambda x: x.atom

@@ -126,6 +126,9 @@ class Chart(Displayed):
         """The names of the directions of the basis."""
         return self._coordinates
 
+    def check_constant(self, names: Iterable[Any]) -> None:
+        """Refuse to replace, in coefficients alone, what the basis depends on too."""
+
     def axis(self, i: Any) -> sp.Symbol:
         return (
             sp.Symbol(self.label(i, False, True).lstrip("∂"))

@@ -16,8 +16,9 @@ from cartan.forms.vector import VectorField
 from cartan.linear.assumptions import Assumptions
 from cartan.linear.echelon import determinant_and_inverse
 from cartan.linear.rows import add_multiple
+from cartan.linear.system import names_in
 from cartan.notation.printing import written
-from cartan.scalars import ZERO, Scalar
+from cartan.scalars import ZERO, Scalar, symbol
 
 
 class Coframe(Chart):
@@ -91,6 +92,17 @@ class Coframe(Chart):
         for i, slope in self._root.gradient(scalar).items():
             add_multiple(found, {a: c for a, c in enumerate(self._inverse[i]) if c}, slope)
         return found
+
+    def check_constant(self, names: Iterable[Any]) -> None:
+        parts = [w.terms for w in self._forms] if self.root is not self else self._structure
+        scalars = [*(c for terms in parts for c in terms.values()), *map(symbol, self.coordinates)]
+        inner = names_in(scalars) - {x.name for x in self.coordinates if self.root is not self}
+        for name in names:
+            if not isinstance(name, Form) and getattr(name, "name", name) in inner:
+                raise CartanError(
+                    f"the coframe itself depends on {name}; express the form in coordinates, or "
+                    "make a new coframe"
+                )
 
     def slope(self, scalar: Scalar, i: int) -> Scalar:
         return self.gradient(scalar).get(i, ZERO)

@@ -87,6 +87,7 @@ class Form(Displayed):
 
         Replacing x leaves dx alone; `Map.pullback` changes both.
         """
+        self.chart.check_constant(as_substitution(substitutions))
         values, images = {}, {}
         for old, new in as_substitution(substitutions).items():
             if not isinstance(old, Form):

@@ -207,6 +207,9 @@ class Indexed(Displayed):
             self._indices, {k: _times(factor, v) for k, v in self._components.items()}
         )
 
+    def __xor__(self, other: Any) -> Any:
+        raise TypeError("write the wedge product as *")
+
     def __truediv__(self, other: Any) -> Any:
         return self * (1 / _component(other))
 
@@ -332,6 +335,10 @@ def indexed_form(
     `symmetric` and `antisymmetric` are True for all slots, or list groups of them: [(0, 1), (2, 3)].
     """
     slots = _checked(indices)
+    symmetric, antisymmetric = (
+        [s] if s and s is not True and isinstance(s[0], int) else s
+        for s in (symmetric, antisymmetric)
+    )
     groups = [
         (sorted(group), odd)
         for odd, given in enumerate((symmetric, antisymmetric))

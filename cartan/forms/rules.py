@@ -14,7 +14,7 @@ from cartan.forms.vector import VectorField
 from cartan.notation.printing import Displayed, lines, words
 from cartan.scalars import ONE, Scalar, as_expression, common_ring, substitute, symbol
 
-_MOST_PASSES = 100
+_MOST_PASSES, _HIGHEST_DEGREE = 100, 500
 
 
 class AbstractSpace(Displayed):
@@ -72,7 +72,10 @@ class AbstractSpace(Displayed):
             if following == current:
                 return current
             current = following
-            if sum(c.size * (len(m) + 1) for m, c in current.terms.items()) > 1_000_000:
+            degree = max(
+                (c.num.total_degree() for c in current.terms.values() if c.ring.entries), default=0
+            )
+            if degree > _HIGHEST_DEGREE or sum(c.size for c in current.terms.values()) > 1_000_000:
                 break
         raise CartanError(
             "the rules do not come to an end: one of them leads back to its left side"

@@ -50,6 +50,7 @@ class VectorField(Displayed):
 
     def subs(self, *substitutions: Any) -> VectorField:
         """Replace symbols or functions in the components."""
+        self.chart.check_constant(as_substitution(substitutions))
         replace = substitution(self.chart, as_substitution(substitutions))
         return VectorField(self.chart, mapped(self.terms, replace))
 

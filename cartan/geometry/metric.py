@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from functools import cached_property
 from itertools import product
 from typing import Any
@@ -11,6 +12,8 @@ import sympy as sp
 from cartan.errors import CartanError
 from cartan.forms import Chart, Form, Map, VectorField, d
 from cartan.forms.calculus import componentwise, require
+from cartan.forms.form import as_substitution, substitution
+from cartan.forms.reading import read_one
 from cartan.geometry.curvature import Curvature
 from cartan.geometry.tensor import Matrix, MetricTensor, congruent, read_components
 from cartan.linear.echelon import dot
@@ -22,7 +25,7 @@ class Metric(Displayed):
     """A metric, from a symmetric matrix or from a line element such as `dr^2 + r^2 dth^2`.
 
     The basis of the chart or coframe is positively oriented, unless `orientation` is -1. `signature`,
-    the numbers of plus and minus signs, is needed only where the entries leave the signs open.
+    the numbers of plus and minus signs, or a point `at` picks the region where the entries change sign.
     Tensors are in that basis; forms and fields come back in the basis in which they were given.
     """
 
@@ -33,11 +36,14 @@ class Metric(Displayed):
         *,
         orientation: int = 1,
         signature: tuple[int, int] | None = None,
+        at: Mapping[Any, Any] | None = None,
     ) -> None:
         require(chart, Chart, "Metric")
         if orientation not in (1, -1):
             raise CartanError(f"an orientation is 1 or -1, not {orientation}")
-        self.tensor = MetricTensor(chart, read_components(chart, components), signature)
+        require(at or {}, Mapping, "at")
+        point = {str(x): chart.scalar(value) for x, value in (at or {}).items()}
+        self.tensor = MetricTensor(chart, read_components(chart, components), signature, point)
         self._orientation = orientation
 
     @property
@@ -77,9 +83,27 @@ class Metric(Displayed):
         if type(self.chart) is Chart:
             return self
         forms = [self.chart.in_coordinates(w) for w in self.chart.differentials]
-        found = Metric(forms[0].chart, congruent(self.tensor.rows, forms), signature=self.signature)
-        (found.tensor.density,) = self.chart.in_coordinates(self.volume).terms.values()
+        rows = congruent(self.tensor.rows, forms)
+        found = Metric(forms[0].chart, rows, signature=self.signature, at=self.tensor.point)
+        (ours,) = self.chart.in_coordinates(self.volume).terms.values()
+        if ours == -found.tensor.density:
+            found._orientation = -1
+        else:
+            found.tensor.density = ours  # which also keeps the coframe's branch of a radical
         return found
+
+    def subs(self, *substitutions: Any) -> Metric:
+        """The metric, in coordinates, with values for some parameters or functions."""
+        plain = self.in_coordinates()
+        replace = substitution(plain.chart, as_substitution(substitutions))
+        rows = [list(map(replace, row)) for row in plain.tensor.rows]
+        return Metric(
+            plain.chart,
+            rows,
+            orientation=plain._orientation,
+            signature=plain.tensor.given_signature,
+            at=self.tensor.point,
+        )
 
     # The algebra of forms
 
@@ -108,6 +132,7 @@ class Metric(Displayed):
 
     def inner(self, a: Any, b: Any) -> sp.Expr:
         """The inner product of two vector fields, or of two forms of one degree."""
+        a, b = (read_one(self.chart, v) if isinstance(v, str) else v for v in (a, b))
         return to_sympy(
             self._inner(
                 *(
@@ -244,18 +269,13 @@ class Metric(Displayed):
         return sp.ImmutableDenseNDimArray(entries, (size,) * rank)
 
     def _key(self) -> tuple[Any, ...]:
-        return (
-            self.chart,
-            tuple(map(tuple, self.tensor.rows)),
-            self._orientation,
-            self.tensor.given_signature,
-        )
+        return self.chart, tuple(map(tuple, self.tensor.rows)), self._orientation
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Metric) and self._key()[:3] == other._key()[:3]
+        return isinstance(other, Metric) and self._key() == other._key()
 
     def __hash__(self) -> int:
-        return hash(self._key()[:3])
+        return hash(self._key())
 
     def _written(self, as_latex: bool) -> str:
         labels = [self.chart.label(i, as_latex) for i in range(self.chart.dimension)]

@@ -1,7 +1,8 @@
 """A bridge to galgebra, which is imported only here and only on use.
 
 A form corresponds to the multivector with its indices raised. Then the wedge product is galgebra's
-outer product, d is `grad ^`, and the Hodge star of A is reverse(A) I.
+outer product, d is `grad ^`, and the Hodge star of A is reverse(A) times the multivector of the
+volume form. That is galgebra's I only up to the signs of the determinant and of the orientation.
 """
 
 from __future__ import annotations
@@ -37,6 +38,8 @@ def to_ga(metric: Metric) -> Any:
 def from_ga(ga: Any) -> Metric:
     """The metric of a geometric algebra. One without coordinates gets x1, x2, ..."""
     require(ga, _galgebra()[0], "from_ga")
+    if any("." in str(entry) and not entry.is_number for entry in ga.g):
+        raise CartanError("this algebra has no metric: make it with g=...")
     chart = Chart(ga.coords or [f"x{n + 1}" for n in range(ga.n)])
     if ga.norm:
         chart = Coframe([h * dx for h, dx in zip(ga.e_norm, chart.differentials, strict=True)])

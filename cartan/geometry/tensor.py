@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from fractions import Fraction
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
 import sympy as sp
-from flint import fmpq, fmpq_mat
 
-from cartan.errors import CartanError, Unable
+from cartan.errors import CartanError
 from cartan.forms import Chart, Form
 from cartan.forms.calculus import listed
 from cartan.forms.reading import problem_on, read_all
+from cartan.geometry.region import Region
 from cartan.linear.assumptions import Assumptions
 from cartan.linear.echelon import determinant_and_inverse, matrix_product
 from cartan.scalars import (
@@ -22,10 +21,7 @@ from cartan.scalars import (
     Scalar,
     common_ring,
     diff,
-    number,
-    sample,
     sqrt,
-    substitute,
     symbol,
 )
 
@@ -35,13 +31,17 @@ Matrix = list[list[Scalar]]
 class MetricTensor:
     """A symmetric, invertible matrix in the basis of a chart.
 
-    Signs are read at a reference point, with coordinates between 0 and 1 and small positive
-    parameters, unless the `signature` is given.
+    Its signs are those in a `Region`, which a `signature` or a `point` may pick.
     """
 
     def __init__(
-        self, chart: Chart, rows: Matrix, signature: tuple[int, int] | None = None
+        self,
+        chart: Chart,
+        rows: Matrix,
+        signature: tuple[int, int] | None = None,
+        point: Mapping[str, Scalar] | None = None,
     ) -> None:
+        self.point = dict(point or {})
         ring = common_ring(c for row in rows for c in row)
         self.chart = chart
         self.rows = [
@@ -63,44 +63,29 @@ class MetricTensor:
         self.given_signature = signature and (signature[0], signature[1])
 
     @cached_property
-    def _small(self) -> dict[sp.Symbol, Scalar]:
-        symbols = {x for row in self.rows for c in row for x in c.symbols} - set(
-            self.chart.coordinates
-        )
-        return {
-            x: number(Fraction(1, 1000 + 37 * n)) for n, x in enumerate(sorted(symbols, key=str))
-        }
+    def _region(self) -> Region:
+        """The signs are read in coordinates where there are any, since a coframe may be complex."""
+        chart, rows = self.chart, self.rows
+        if type(chart) is not Chart and type(chart.root) is Chart:
+            rows = congruent(rows, [chart.to_root(w) for w in chart.differentials])
+        return Region(rows, self.given_signature, self.point)
 
-    def _real(self, scalar: Scalar) -> float | None:
-        value = sample(substitute(scalar, self._small))
-        return None if value is None or abs(value.imag) > 1e-9 * abs(value) else value.real
-
-    @cached_property
+    @property
     def signature(self) -> tuple[int, int]:
-        if self.given_signature:
-            return self.given_signature
-        values = [self._real(c) for row in self.rows for c in row]
-        if None in values:
-            raise Unable(
-                "the signs of this metric cannot be read off; give signature=(plus, minus)"
-            )
-        size = len(self.rows)
-        exact = [fmpq(*Fraction(value or 0).as_integer_ratio()) for value in values]
-        # All eigenvalues are real, so Descartes' rule of signs counts the positive ones.
-        signs = [c > 0 for c in fmpq_mat(size, size, exact).charpoly().coeffs() if c]
-        plus = sum(a != b for a, b in zip(signs, signs[1:], strict=False))
-        return plus, size - plus
+        return self.given_signature or self._region.signature
 
     @property
     def sign(self) -> int:
-        """The sign of the determinant."""
+        """The sign of the determinant in real coordinates."""
         return -1 if self.signature[1] % 2 else 1
 
     @cached_property
     def density(self) -> Scalar:
-        """The square root of |det g|, positive at the reference point if it is real there."""
+        """The square root of |det g|, positive in the metric's region."""
         root = sqrt(self.determinant * self.sign)
-        return -root if (self._real(root) or 0) < 0 else root
+        if root.rational is not None or not root.symbols:
+            return root
+        return root * self._region.sign_of(root)
 
 
 def congruent(rows: Matrix, forms: Sequence[Form]) -> Matrix:

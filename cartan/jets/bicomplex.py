@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from cartan.errors import CartanError
@@ -83,3 +83,8 @@ def current_of(form: Form) -> list[Scalar]:
     """The P^i of an (n-1)-form, with d_h form = Div P vol."""
     jet = jet_of(form, "a current")
     return [density_of(dx * form, "a current") for dx in jet.differentials]
+
+
+def form_of_current(jet: Jet, current: Sequence[Scalar]) -> Form:
+    parts = (contracted(jet.volume, i) * value for i, value in enumerate(current))
+    return sum(parts, Form(jet, jet.dimension - 1, {}))

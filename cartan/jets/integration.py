@@ -3,21 +3,40 @@
 from __future__ import annotations
 
 from cartan.jets.jet import Jet
-from cartan.linear.quadrature import closed_antiderivative
-from cartan.scalars import ZERO, Scalar, diff
+from cartan.linear.quadrature import antiderivative
+from cartan.scalars import ZERO, Kind, Scalar, diff, generators_within
 
 
 def flux(function: Scalar, jet: Jet, i: int) -> Scalar | None:
-    """A function with this total derivative by the i-th variable, if integration by parts finds one."""
+    """A function with this total derivative by the i-th variable, if one is found in closed form."""
+    found, rest = _peeled(function, jet, i)
+    closed = all(g.kind is not Kind.INTEGRAL for g in generators_within([found]))
+    return found if found and closed and not rest else None
+
+
+def fluxes(function: Scalar, jet: Jet) -> list[Scalar] | None:
+    """A current with this divergence, if one direction after another can be integrated away."""
+    for order in dict.fromkeys(
+        [tuple(range(jet.dimension)), tuple(reversed(range(jet.dimension)))]
+    ):
+        current, rest = [ZERO] * jet.dimension, function
+        for i in order:
+            current[i], rest = _peeled(rest, jet, i)
+        if not jet.indices(rest):
+            current[0] += antiderivative(rest, jet.independent[0])
+            return current
+    return None
+
+
+def _peeled(function: Scalar, jet: Jet, i: int) -> tuple[Scalar, Scalar]:
+    """G and the rest in function = D_i G + rest, integrating while the top derivative is linear."""
     found, done = ZERO, set()
     while indices := [index for index in jet.indices(function) if index.counts[i]]:
         top = max(indices, key=lambda index: (index.counts[i], index))
         slope = diff(function, jet.variable(top))
         if top in done or any(index.counts[i] >= top.counts[i] for index in jet.indices(slope)):
-            return None
-        part = closed_antiderivative(slope, jet.variable(top.shifted(i, -1)))
-        if part is None:
-            return None
+            break
         done.add(top)
+        part = antiderivative(slope, jet.variable(top.shifted(i, -1)))
         found, function = found + part, function - jet.totals[i](part)
-    return None if function or not found else found
+    return found, function

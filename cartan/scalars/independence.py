@@ -6,8 +6,9 @@ theorems of Ostrowski and Risch show for the usual ones. For the others, ball ar
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from enum import Enum
+from fractions import Fraction
 from random import Random
 from typing import Any
 
@@ -104,10 +105,11 @@ def vanishes(scalar: Scalar) -> bool:
     return not scalar or verdict(scalar) is Verdict.ZERO
 
 
-def sample(scalar: Scalar) -> complex | None:
-    """The value at one fixed point with all symbols between 0 and 1, if it can be computed."""
+def sample(scalar: Scalar, given: Mapping[str, Fraction]) -> complex | None:
+    """The value where some symbols and arbitrary functions, by their text, have given values."""
     try:
-        value = _Point(0).value(scalar)
+        with ctx.workprec(_PRECISION):
+            value = _Point(0, given).value(scalar)
     except LookupError:
         return None
     return complex(value) if value.is_finite() else None
@@ -116,8 +118,8 @@ def sample(scalar: Scalar) -> complex | None:
 class _Point:
     """Values of all generators at a seeded point with coordinates between 0 and 1."""
 
-    def __init__(self, seed: int) -> None:
-        self._seed = seed
+    def __init__(self, seed: int, given: Mapping[str, Fraction] | None = None) -> None:
+        self._seed, self._given = seed, given or {}
 
     def value(self, scalar: Scalar) -> Any:
         if scalar.ring is RATIONALS:
@@ -140,6 +142,8 @@ class _Point:
         kind, scale = g.kind, acb(fmpq(step.numerator, step.denominator))
         if kind is Kind.IMAGINARY:
             return acb(0, 1)
+        if g.text in self._given:
+            return acb(fmpq(*self._given[g.text].as_integer_ratio())) ** scale
         if kind is Kind.SYMBOL and not g.symbols:
             return {"pi": acb.pi()}[g.text] ** scale
         if kind in (Kind.SYMBOL, Kind.ARBITRARY, Kind.INTEGRAL):  # these take any value at a point

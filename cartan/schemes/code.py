@@ -136,6 +136,12 @@ class _Fortran(FCodePrinter):
     def _print_Pi(self, _: Any) -> str:
         return "acos(-1d0)"
 
+    def _print_Exp1(self, _: Any) -> str:
+        return "exp(1d0)"
+
+    def _print_Integer(self, node: Any) -> str:
+        return f"{node}d0" if abs(node) >= 2**31 else str(node)
+
 
 def _fortran(plan: _Plan) -> str:
     printer = _Fortran(
@@ -164,6 +170,12 @@ class _C(C99CodePrinter):
 
     def _print_Pi(self, _: Any) -> str:
         return "acos(-1.0)"
+
+    def _print_Exp1(self, _: Any) -> str:
+        return "exp(1.0)"
+
+    def _print_Integer(self, node: Any) -> str:
+        return f"{node}.0" if abs(node) >= 2**31 else str(node)
 
 
 def _c(plan: _Plan) -> str:

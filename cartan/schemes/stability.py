@@ -36,6 +36,7 @@ from cartan.scalars.calculus import evaluate
 from cartan.schemes.stencil import Stencil
 
 _GAIN = sp.Dummy("gain")
+_UNSIGNED = (Kind.SIN, Kind.COS, Kind.LOG, Kind.FUNCTION, Kind.INTEGRAL)
 
 
 def characteristic(stencil: Stencil, angles: Sequence[sp.Symbol]) -> list[Scalar]:
@@ -96,7 +97,7 @@ def _in_half_angles(
     images = {
         i: 1 - symbol(waves[angles.index(to_sympy(g.args[0]))]) * 2
         for i, g in enumerate(scalar.ring.generators)
-        if g.kind is Kind.COS and g.symbols <= set(angles)
+        if g.kind is Kind.COS and g.symbols and g.symbols <= set(angles)
     }
     found = evaluate(scalar, images)
     if not found.symbols.isdisjoint(angles):
@@ -109,8 +110,22 @@ def _in_half_angles(
 def _sign(scalar: Scalar, waves: Sequence[sp.Symbol]) -> int:
     """1 or -1 if the coefficients show the sign, once s = w/(1 + w) with w positive; else 0."""
     moved = substitute(scalar, {s: symbol(s) / (symbol(s) + 1) for s in waves})
+    ring = moved.ring
+    for (
+        i
+    ) in moved.used():  # a sine or a logarithm has no sign of its own, but bounds or a square may
+        kind = ring.generators[i].kind
+        if kind is Kind.COS and ring.index[ring.generators[i].partner] not in moved.used():
+            w = symbol(sp.Dummy())
+            return _sign(evaluate(moved, {i: (1 - w) / (1 + w)}), [])
+        if kind in _UNSIGNED and any(k % 2 for k in _exponents(moved, i)):
+            return 0
     signs = {c > 0 for c, _ in terms(moved.numerator * moved.denominator)}
     return 0 if len(signs) != 1 else 1 if True in signs else -1
+
+
+def _exponents(scalar: Scalar, i: int) -> list[int]:
+    return [int(m[i]) for m in (scalar.numerator * scalar.denominator).num.monoms()]
 
 
 def _rates(
@@ -126,7 +141,8 @@ def _rates(
         start = _sign(base, waves) or (_sign(parts[0], waves) if parts else 0)
         if not start or (not _sign(base, waves) and any(parts[1:-1])):
             raise Unable(
-                f"the sign of {to_sympy(base)} cannot be decided; give the parameters values"
+                "the step limit was not found: the sign of a factor of 1 - |λ|² cannot be "
+                "decided; numbers for any parameters may help"
             )
         sign *= start
         if not _sign(base, waves):

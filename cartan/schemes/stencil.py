@@ -23,7 +23,7 @@ class Point(NamedTuple):
 
 class Stencil:
     def __init__(self, system: System, grid: Grid, equations: Iterable[sp.Expr]) -> None:
-        self.system, self.grid = system, grid
+        self.system, self.grid, self._parameters = system, grid, system.parameters
         self.symbols: dict[Point, sp.Symbol] = {}
         self.equations = [from_sympy(equation, self._special) for equation in equations]
         used = frozenset().union(*(equation.symbols for equation in self.equations))
@@ -45,7 +45,11 @@ class Stencil:
             raise CartanError(
                 f"{node} cannot stand alone in a scheme; use grid values and the variables"
             )
-        return symbol(jet.canonical(node)) if node.is_Symbol else None
+        if not node.is_Symbol:
+            return None
+        return symbol(
+            next((a for a in self._parameters if a.name == node.name), jet.canonical(node))
+        )
 
     def value(self, point: Point) -> sp.Indexed:
         shifts = (

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from cartan.errors import CartanError, Unable, VerificationError
+from cartan.errors import CartanError, DivisionByZero, Unable, VerificationError
 from cartan.forms import Chart, Form, poincare
 from cartan.forms.calculus import antiderivation, lowered
-from cartan.jets.bicomplex import bidegree, d_h, density_of, jet_of
-from cartan.jets.integration import flux
+from cartan.jets.bicomplex import bidegree, d_h, density_of, form_of_current, jet_of
+from cartan.jets.integration import fluxes
 from cartan.jets.jet import Jet
 from cartan.scalars import ZERO, symbol
 from cartan.variational.euler import boundary_form, variational_derivatives
@@ -73,13 +73,9 @@ def split_off(form: Form, given: Any = None) -> tuple[Form, Form]:
         found = boundary_form(form, lambda a, part: contact[a] * part) / q
         return found, form - d_h(found)
     polynomial = all(c.ring.plain and not jet.indices(c.denominator) for c in form.terms.values())
-    if (
-        given is None
-        and not polynomial
-        and jet.dimension == 1
-        and (primitive := flux(density_of(form, "homotopy"), jet, 0))
-    ):
-        return jet.form(primitive), form * 0
+    by_parts = given is None and not polynomial and p == jet.dimension
+    if by_parts and (current := fluxes(density_of(form, "homotopy"), jet)):
+        return form_of_current(jet, current), form * 0
     complaint = None
     for path in paths(jet, given):
         try:
@@ -89,8 +85,10 @@ def split_off(form: Form, given: Any = None) -> tuple[Form, Form]:
                 return found, rest
             if polynomial and given is None:
                 raise VerificationError("the homotopy identity fails")
+        except DivisionByZero:
+            complaint = complaint or "the form is singular on the path"
         except CartanError as error:
-            complaint = complaint or error
+            complaint = complaint or str(error)
     reason = complaint or "the integrals change their branch"
     raise Unable(f"no primitive was found in closed form ({reason}); try a path of your own")
 

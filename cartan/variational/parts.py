@@ -7,7 +7,7 @@ from typing import Any
 
 from cartan.effort import checkpoint
 from cartan.forms import Form
-from cartan.jets.bicomplex import contracted, density_of, jet_of
+from cartan.jets.bicomplex import density_of, form_of_current, jet_of
 from cartan.jets.jet import Index, Jet
 from cartan.jets.operators import counts_of
 from cartan.linear.quadrature import closed_antiderivative
@@ -25,8 +25,7 @@ def integrate_by_parts(lagrangian: Form, protect: Any = "") -> tuple[Form, Form]
     )
     fixed = counts_of(jet, protect if isinstance(protect, str) else "".join(map(str, protect)))
     rest, fluxes = lowered_order(jet, density, [i for i, k in enumerate(fixed) if not k])
-    parts = (contracted(jet.volume, i) * value for i, value in enumerate(fluxes))
-    return jet.volume * rest, sum(parts, Form(jet, jet.dimension - 1, {}))
+    return jet.volume * rest, form_of_current(jet, fluxes)
 
 
 def lowered_order(jet: Jet, density: Scalar, along: Sequence[int]) -> tuple[Scalar, list[Scalar]]:

@@ -119,3 +119,18 @@ def test_output_does_not_depend_on_the_hash_seed():
 def test_help_does_not_import_sympy():
     code = "import sys, cartan.cli.main; sys.exit('sympy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+def test_the_variational_commands():
+    (found,) = records("laws", "u_t = u_xx - u u_x", "--order", "2")
+    assert found["laws"] == [{"multipliers": ["1"], "current": {"t": "u", "x": "u**2/2 - u_x"}}]
+    assert found["complete"] and len(records("laws", HEAT)[0]["families"]) == 1
+    assert (
+        len(records("laws", "u_t = (u^2)_xx + a u^3", "--order", "0", "--classify")[0]["cases"])
+        == 2
+    )
+    assert records("euler", "exp(u_x)")[0]["euler"] == {"u": "-u_xx*exp(u_x)"}
+    assert records("lagrangian", "q_tt = q_t^2")[0]["multiplier"] == [["exp(-2*q)"]]
+    assert records("lagrangian", HEAT)[0]["lagrangian"] is None
+    for command, problem in (("laws", HEAT), ("euler", "u_x^2"), ("lagrangian", HEAT)):
+        assert cartan(command, problem, "--latex").exit_code == 0

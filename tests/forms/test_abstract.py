@@ -75,6 +75,8 @@ def test_rules_and_side_relations():
         (lambda: ct.AbstractSpace().hodge(a), "dimension"),
         (lambda: ct.AbstractSpace(rules={p: F}), "1-form by a 2-form"),
         (lambda: ct.AbstractSpace(rules={p: p + q}).reduce(p), "come to an end"),
+        (lambda: ct.AbstractSpace(rules={x: x**2 + 1}).reduce(x), "come to an end"),
+        (lambda: ct.d(a * p).subs(k, 1), "a degree is fixed"),
         (lambda: ct.Ideal([p]).reduce(F), "no basis"),
     ],
 )

@@ -185,3 +185,66 @@ def test_a_normalized_geometric_algebra():
     assert ct.from_multivector(ga.mv()[1]) == ct.Chart([r, th]).form("r dth")
     with pytest.raises(ct.CartanError, match="one degree"):
         ct.from_multivector(ga.mv()[0] + 1)
+
+
+SOLID = "r^2 dth^2 + r^2 sin(th)^2 dph^2"
+
+
+@pytest.mark.parametrize(
+    ("names", "element", "signature", "point"),
+    [
+        ("r th ph", f"dr^2/(1 - r^2/L^2) + {SOLID}", (3, 0), {"r": 1, "L": 2}),
+        ("t r th ph", f"-dt^2 + dr^2/(1 - 2 m(r)/r) + {SOLID}", (3, 1), None),
+        ("t x y z", "-(1 + 2 P(x)) dt^2 + (1 - 2 P(x)) (dx^2 + dy^2 + dz^2)", (3, 1), None),
+        ("x y", "dx^2 + dy^2 + (x dx + y dy)^2/(R^2 - x^2 - y^2)", (2, 0), {"R": 9}),
+        ("t r th ph", f"-dt^2 + dr^2/(1 - 1/r) + {SOLID}", (3, 1), {"r": 10}),
+        (
+            "t r th ph",
+            f"-((1 - 1/(2r))/(1 + 1/(2r)))^2 dt^2 + (1 + 1/(2r))^4 (dr^2 + {SOLID})",
+            (3, 1),
+            {"r": 10},
+        ),
+        ("r th", "dr^2 + R^2 sin(r/R)^2 dth^2", (2, 0), {}),
+        ("t x", "-dt^2 + exp(2t/l) dx^2", (1, 1), {}),
+        ("t x y", "dt^2 - dx^2 - dy^2", (1, 2), {}),
+    ],
+)
+def test_textbook_metrics_get_their_usual_region(names, element, signature, point):
+    g = ct.Metric(ct.Chart(names), element)
+    assert g.signature == signature
+    if point is not None:
+        density = g.volume.coefficient(*g.chart.coordinates).subs(point)
+        assert density.subs(dict.fromkeys(density.free_symbols, 1)) > 0
+
+
+def test_a_point_picks_the_region():
+    chart, element = (
+        ct.Chart("x y ph"),
+        "(x^2 - y^2) (dx^2/(x^2 - 1) + dy^2/(1 - y^2)) + (x^2 - 1) (1 - y^2) dph^2",
+    )
+    assert (
+        ct.Metric(chart, element, at={x: 2, y: 0.5}).volume.coefficient(*chart.coordinates)
+        == x**2 - y**2
+    )
+
+
+def test_a_complex_null_tetrad():
+    chart = ct.Chart("t r th ph")
+    forms = [
+        "dt - dr",
+        "(dt + dr)/2",
+        "r (dth + I sin(th) dph)/sqrt(2)",
+        "r (dth - I sin(th) dph)/sqrt(2)",
+    ]
+    g = ct.Metric(ct.Coframe(map(chart.form, forms)), "-2 e1 e2 + 2 e3 e4")
+    assert g.signature == (3, 1) and g.hodge(g.volume) == -1
+    assert not chart.express(g.volume).coefficient(*chart.coordinates).has(sp.I)
+
+
+def test_the_orientation_of_a_coframe_survives_in_coordinates():
+    dx, dy, dz = SPACE.differentials
+    right, left = (
+        ct.Metric(ct.Coframe(forms), sp.eye(3)).in_coordinates()
+        for forms in ([dx, dy, dz], [dy, dx, dz])
+    )
+    assert right != left and left == ct.Metric(SPACE, sp.eye(3), orientation=-1)

@@ -12,7 +12,10 @@ import cartan as ct
 
 FIFTH = ct.System("u_t = (u^5)_xx")
 # Names that are keywords, differ only in case, or are those of the grid; and explicit variables.
-AWKWARD = ct.System("u_t = lambda (u_xx + u_yy) + N sin(pi x) v/3; v_t = n u_x - ν sqrt(1 + t y) v")
+AWKWARD = ct.System(
+    "u_t = lambda (u_xx + u_yy) + N sin(pi x) v/3 + exp(1) + 10^10/(10^10 + u); v_t = n u_x - "
+    "ν sqrt(1 + t y) v"
+)
 
 
 def numpy_routine(scheme, folder):

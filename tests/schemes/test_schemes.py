@@ -136,6 +136,7 @@ def test_theta_schemes_are_of_second_order_in_space(text):
     ("mistake", "message"),
     [
         (lambda: ct.theta_scheme(ct.System("u_tt = u_xx")), "u_t = F"),
+        (lambda: ct.theta_scheme(ct.System("u_t = -log(u) u_xx")).largest_stable_step(), "sign"),
         (lambda: ct.theta_scheme(HEAT, 1).update(), "implicit"),
         (lambda: ct.theta_scheme(HEAT).code("cobol"), "one of fortran"),
         (lambda: ct.theta_scheme(ct.System("u_t = u_xx + f(u)")).code("c"), "formula for f"),
