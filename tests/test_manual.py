@@ -1,9 +1,10 @@
 """The examples, and the code and commands in the README and the manual."""
 
-import doctest
 import re
 import runpy
 import shlex
+import subprocess
+import sys
 
 import pytest
 from support import ROOT
@@ -19,7 +20,10 @@ COMMANDS = re.findall(r"(?ms)^\$ cartan (.*?)\n(.*?)(?=^\$ |^```)", "\n".join(TE
 
 @pytest.mark.parametrize("page", [p for p in PAGES if ">>>" in TEXTS[p.name]], ids=lambda p: p.name)
 def test_python(page):
-    assert doctest.testfile(str(page), module_relative=False, encoding="utf-8").failed == 0
+    """Each page runs in its own process, since galgebra changes how SymPy prints."""
+    command = [sys.executable, "-X", "utf8", "-m", "doctest", page]
+    done = subprocess.run(command, capture_output=True, encoding="utf-8", check=False)
+    assert (done.returncode, done.stdout) == (0, "")
 
 
 @pytest.mark.parametrize(("command", "output"), COMMANDS, ids=[c for c, _ in COMMANDS])
