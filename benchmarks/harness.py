@@ -34,10 +34,13 @@ def measure(prepare, *arguments, limit=60.0):
     ours, theirs = context.Pipe()
     process = context.Process(target=_child, args=(theirs, prepare, arguments))
     process.start()
+    theirs.close()
     try:
         result = ours.recv()
         if result == "started":
             result = ours.recv() if ours.poll(limit) else f"over {limit:g} s"
+    except EOFError:
+        result = "dies"
     finally:
         process.kill()
         process.join()
