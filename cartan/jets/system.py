@@ -35,6 +35,7 @@ from cartan.scalars import (
     generators_within,
     partial,
     replacement,
+    splitting,
     to_sympy,
 )
 
@@ -171,8 +172,21 @@ class System(Displayed):
     def __reduce__(self) -> tuple[Any, ...]:
         return system_of, (self.jet, self.sides)
 
+    def _collected(self, side: Scalar) -> sp.Expr:
+        """A quotient as a sum over its monomials in the derivatives, if they are in no denominator."""
+        derivatives = frozenset(self.jet.variable(i) for i in self.jet.indices(side) if i.order)
+        if side.den is None or not derivatives or side.denominator.symbols & derivatives:
+            return to_sympy(side)
+        view = splitting(side.ring, derivatives)
+        parts = view.collect(side.num).items()
+        return sp.Add(
+            *(to_sympy(c / side.denominator) * to_sympy(view.monomial(m)) for m, c in parts)
+        )
+
     def _written(self, as_latex: bool) -> str:
-        rows = (" = ".join(written(to_sympy(s), as_latex) for s in pair) for pair in self.sides)
+        rows = (
+            " = ".join(written(self._collected(s), as_latex) for s in pair) for pair in self.sides
+        )
         return lines(rows, as_latex)
 
 

@@ -7,12 +7,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
-from itertools import count
+from itertools import count, pairwise
 from typing import Any
 
 import sympy as sp
 
-from cartan.errors import Unable
+from cartan.errors import CartanError, Unable
 from cartan.scalars.factors import content
 from cartan.scalars.generator import ANGULAR, Generator, Kind
 from cartan.scalars.ring import RATIONALS, Polynomial, Ring, Step, embed
@@ -36,6 +36,7 @@ def to_sympy(scalar: Scalar) -> sp.Expr:
     ring, num = scalar.ring, scalar.num
     if ring is RATIONALS:
         return _rational(num)
+    _check_names(ring)
     den = ring.context.constant(1) if scalar.den is None else scalar.den
     if ring.algebraic and len(num) + len(den) < _SHORT:
         if merged := merged_angles(scalar):
@@ -46,6 +47,16 @@ def to_sympy(scalar: Scalar) -> sp.Expr:
     if len(den) == 1 and not _is_radical(ring, den):
         return _expanded(ring, num, den)
     return _factored(ring, num, den)
+
+
+def _check_names(ring: Ring) -> None:
+    names = [g.text for g in ring.generators if type(g.head) is sp.Symbol and g.kind is Kind.SYMBOL]
+    for a, b in pairwise(names):
+        if a == b:
+            raise CartanError(
+                f"two different symbols are named {a}: one has SymPy assumptions, such as "
+                "positive=True, that the other, or a name in text, lacks"
+            )
 
 
 def _length(quotient: tuple[Polynomial, Polynomial]) -> tuple[int, int]:

@@ -132,3 +132,8 @@ def test_solving_through_kernels(equation, value):
 def test_what_is_no_scalar_is_refused(bad):
     with pytest.raises(CartanError):
         from_sympy(bad)
+
+
+def test_two_symbols_of_one_name_are_refused():
+    with pytest.raises(CartanError, match="two different symbols are named m"):
+        to_sympy(from_sympy(m - sp.Symbol("m", positive=True)))
