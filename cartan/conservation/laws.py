@@ -45,6 +45,8 @@ class Laws(SolutionSpace[Law]):
     """The `laws`, and `families` of them, whose multipliers depend only on the `variables`."""
 
     variables: tuple[sp.Symbol, ...]
+    adjoint: bool
+    distinct: bool  # whether it is known that no law here is trivial
     _NAMING: ClassVar[str] = ": "
 
     @property
@@ -52,27 +54,48 @@ class Laws(SolutionSpace[Law]):
         return self.generators
 
     def summary(self) -> str:
-        found = counted(
-            len(self.laws), "law"
-        ) + f" and {counted(len(self.families), 'family', 'families')}" * bool(self.families)
+        one, many = ("adjoint symmetry", "adjoint symmetries") if self.adjoint else ("law", "laws")
+        parts = [counted(len(self.laws), one, many)]
+        parts += [counted(len(self.families), "family", "families")] * bool(self.families)
+        found, names = " and ".join(parts), ", ".join(map(str, self.variables))
         if not self.complete:
             return f"{found}; INCOMPLETE: the work was cut short."
-        return f"{found}; proved complete for multipliers in {', '.join(map(str, self.variables))}."
+        line = f"{found}; proved complete for multipliers in {names}."
+        if not self.adjoint and any(
+            law.current is None for law in (*self.laws, *(f.generator for f in self.families))
+        ):
+            line += " A current that is not shown has no closed form that cartan finds."
+        if not self.adjoint and not self.distinct and (self.laws or self.families):
+            line += " The equations have no evolution form, so a law may be trivial."
+        return line
+
+
+def _time(jet: Jet) -> int:
+    names = [x.name for x in jet.independent]
+    return names.index("t") if "t" in names else len(names) - 1
+
+
+def tidied(jet: Jet, current: Sequence[Scalar]) -> list[Scalar]:
+    """A current with the same divergence, whose density, along t or the last variable, is low."""
+    t = _time(jet)
+    density, fluxes = lowered_order(jet, current[t], [i for i in range(jet.dimension) if i != t])
+    tidy = [density if i == t else c + jet.totals[t](fluxes[i]) for i, c in enumerate(current)]
+    free = list(map(jet.free_terms, tidy))
+    return tidy if divergence(jet, free) else [c - f for c, f in zip(tidy, free, strict=True)]
 
 
 def law_of(jet: Jet, multipliers: Sequence[Scalar], current: Sequence[Scalar] | None) -> Law:
-    """A law whose density, the component along t or the last variable, is tidied by parts."""
-    if current is None:
-        return Law(tuple(map(to_sympy, multipliers)), None)
-    names = [x.name for x in jet.independent]
-    t = names.index("t") if "t" in names else len(names) - 1
-    density, fluxes = lowered_order(jet, current[t], [i for i in range(len(names)) if i != t])
-    tidy = [density if i == t else c + jet.totals[t](fluxes[i]) for i, c in enumerate(current)]
-    order = [t, *(i for i in range(len(names)) if i != t)]
-    return Law(
-        tuple(map(to_sympy, multipliers)),
-        Assignment({jet.independent[i]: to_sympy(tidy[i]) for i in order}),
-    )
+    order = sorted(range(jet.dimension), key=lambda i: i != _time(jet))
+    parts = current and Assignment({jet.independent[i]: to_sympy(current[i]) for i in order})
+    return Law(tuple(map(to_sympy, multipliers)), parts or None)
+
+
+def is_evolutionary(system: System) -> bool:
+    """Whether the equations are solved for pure derivatives by one variable, one for each."""
+    passive = system.evolution
+    t = passive.ranking.variables[0]
+    pure = all(leader.counts[t] == leader.order for leader in passive.rules)
+    return pure and len(passive.rules) == len(system.scalars)
 
 
 def divergence(jet: Jet, current: Sequence[Scalar]) -> Scalar:

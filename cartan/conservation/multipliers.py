@@ -4,17 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Container, Iterator, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 from cartan import effort
-from cartan.conservation.laws import Law, Laws, law_of
+from cartan.conservation.laws import Law, Laws, is_evolutionary, law_of, tidied
 from cartan.errors import CartanError, Unable, VerificationError
 from cartan.forms.calculus import require
 from cartan.jets import System
 from cartan.jets.bicomplex import current_of
 from cartan.jets.linear_calculus import LinearCalculus
 from cartan.jets.operators import frechet
+from cartan.linear.assumptions import constant_poles
 from cartan.linear.echelon import dot
 from cartan.linear.results import presented
 from cartan.linear.rows import add_multiple, scaled
@@ -45,7 +46,9 @@ def classify_laws(
     system: System, *, order: int = 1, time_limit: float | None = None
 ) -> Classification:
     """The conservation laws for generic parameters, and for each value at which they differ."""
-    return cases_of(system, partial(_problem, order=order, adjoint=False), _presented, time_limit)
+    require(system, System, "classify_laws")
+    present = partial(_presented, adjoint=False, distinct=is_evolutionary(system))
+    return cases_of(system, partial(_problem, order=order, adjoint=False), present, time_limit)
 
 
 def _solved(system: System, order: int, adjoint: bool, seconds: float | None) -> Laws:
@@ -53,18 +56,23 @@ def _solved(system: System, order: int, adjoint: bool, seconds: float | None) ->
         try:
             problem = _problem(system, order, adjoint)
         except effort.INTERRUPTIONS:
-            return Laws((), (), None, False, (), ())
-        return _presented(problem, problem.linear.solve())
+            return Laws((), (), None, False, (), (), adjoint, True)
+        return _presented(problem, problem.solve(), adjoint, is_evolutionary(system))
 
 
-def _presented(problem: FieldProblem, solution: Solution) -> Laws:
+def _presented(problem: FieldProblem, solution: Solution, adjoint: bool, distinct: bool) -> Laws:
     # The families of an unfinished solution are no multipliers yet, so they have no currents.
     families = solution.families if solution.complete else ()
     solution = replace(
         solution, families=families, assumptions=solution.assumptions + problem.discarded
     )
     with effort.without_limit():
-        return Laws(**presented(solution, problem.field), variables=problem.linear.variables)
+        return Laws(
+            **presented(solution, problem.field),
+            variables=problem.linear.variables,
+            adjoint=adjoint,
+            distinct=distinct,
+        )
 
 
 def _problem(system: Any, order: int, adjoint: bool) -> FieldProblem:
@@ -100,19 +108,24 @@ def _on_branch(system: System, order: int, adjoint: bool) -> FieldProblem:
 
     names = names_in([*equations, *map(symbol, variables)])
 
-    def law(multipliers: Sequence[Scalar]) -> Law:
+    @cache
+    def current(multipliers: tuple[Scalar, ...]) -> list[Scalar] | None:
         try:
             found = None if adjoint else split_off(jet.volume * dot(multipliers, equations))
         except Unable:
-            found = None
+            return None
         # In a family the rest is an integral of Euler expressions, which vanish by its conditions.
-        family = any(
-            g.kind is Kind.ARBITRARY and g.head[0] not in names
-            for g in generators_within(multipliers)
-        )
+        kernels = generators_within(multipliers)
+        family = any(g.kind is Kind.ARBITRARY and g.head[0] not in names for g in kernels)
         if found and found[1] and not family:
             raise VerificationError("a current does not belong to its multipliers")
-        return law_of(jet, multipliers, found and current_of(found[0]))
+        return found and tidied(jet, current_of(found[0]))
+
+    def law(multipliers: Sequence[Scalar]) -> Law:
+        return law_of(jet, multipliers, current(tuple(multipliers)))
+
+    def poles(multipliers: Sequence[Scalar]) -> list[Scalar]:
+        return constant_poles(current(tuple(multipliers)) or [], jet.is_variable)
 
     linear = LinearSystem(
         variables,
@@ -122,4 +135,4 @@ def _on_branch(system: System, order: int, adjoint: bool) -> FieldProblem:
         tuple(passive.divisors),
         names,
     )
-    return FieldProblem(linear, (), (), law, tuple(passive.discarded))
+    return FieldProblem(linear, (), (), law, tuple(passive.discarded), poles)

@@ -6,7 +6,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from cartan.conservation.laws import Law, divergence, law_of
+import sympy as sp
+
+from cartan.conservation.laws import Law, divergence, law_of, tidied
 from cartan.errors import CartanError, VerificationError
 from cartan.forms import Chart, Form, VectorField
 from cartan.forms.calculus import listed
@@ -15,9 +17,11 @@ from cartan.jets.evolutionary import EvolutionaryField
 from cartan.jets.jet import Index, Jet
 from cartan.jets.operators import frechet
 from cartan.linear.ansatz import dependencies
+from cartan.linear.assumptions import Assumptions, constant_poles
 from cartan.linear.echelon import dot
+from cartan.linear.results import assuming
 from cartan.notation.printing import Displayed, lines, words
-from cartan.scalars import ONE, Scalar, primitive, symbol
+from cartan.scalars import ONE, Scalar, primitive, symbol, to_sympy
 from cartan.symmetry.checking import components_on
 from cartan.variational.euler import boundary_form, variational_derivatives
 from cartan.variational.homotopy import split_off
@@ -35,6 +39,7 @@ class Noether(Displayed):
     divergence: tuple[Any, ...]
     other: tuple[Any, ...]
     laws: tuple[Law, ...]
+    assumptions: tuple[sp.Expr, ...]
 
     def _written(self, as_latex: bool) -> str:
         rows, laws = [], iter(self.laws)
@@ -42,7 +47,7 @@ class Noether(Displayed):
             for field in getattr(self, kind):
                 rows.append(words(f"{kind}: ", as_latex) + field._written(as_latex))
                 rows += [] if kind == "other" else [next(laws)._written(as_latex)]
-        return lines(rows, as_latex)
+        return lines(rows + assuming(self.assumptions, as_latex), as_latex)
 
 
 def noether(lagrangian: Form, fields: Any) -> Noether:
@@ -63,8 +68,9 @@ def noether(lagrangian: Form, fields: Any) -> Noether:
     over = {*jet.independent, *(jet.variable(i) for c in scalars for i in jet.indices(c))}
     if dependencies([dict(enumerate(vector)) for vector in vectors], over):
         raise CartanError("the fields are linearly dependent")
-    exact = dependencies([{0: change} for change in changes], over)
-    closed = dependencies([dict(enumerate(e)) for e in expressions], over)
+    pivots = Assumptions(over)
+    exact = dependencies([{0: change} for change in changes], over, pivots)
+    closed = dependencies([dict(enumerate(e)) for e in expressions], over, pivots)
     classes = (
         list(exact.values()),
         [relation for n, relation in closed.items() if n not in exact],
@@ -77,10 +83,13 @@ def noether(lagrangian: Form, fields: Any) -> Noether:
         ]
         for each in classes
     )
-    laws = tuple(_law(jet, density, vector) for vector in first + second)
+    pairs = [_law(jet, density, vector) for vector in first + second]
+    poles = constant_poles((c for _, current in pairs for c in current), jet.is_variable)
+    kinds = [tuple(_field(jet, v) for v in each) for each in (first, second, third)]
+    assumptions = tuple(map(to_sympy, dict.fromkeys([*pivots.nonzero(), *poles])))
     return Noether(
-        *(tuple(_field(jet, v) for v in each) for each in (first, second, third)), laws=laws
-    )  # type: ignore[misc]
+        kinds[0], kinds[1], kinds[2], tuple(law_of(jet, *pair) for pair in pairs), assumptions
+    )
 
 
 def _characteristic(jet: Jet, vector: Sequence[Scalar]) -> list[Scalar]:
@@ -97,7 +106,7 @@ def _change(jet: Jet, density: Scalar, vector: Sequence[Scalar]) -> Scalar:
     return varied + divergence(jet, [xi * density for xi in vector[: jet.dimension]])
 
 
-def _law(jet: Jet, density: Scalar, vector: Sequence[Scalar]) -> Law:
+def _law(jet: Jet, density: Scalar, vector: Sequence[Scalar]) -> tuple[list[Scalar], list[Scalar]]:
     """P = B - A - L ξ, where B is Bessel-Hagen's term and A the boundary term of the variation."""
     q = _characteristic(jet, vector)
     form = split_off(jet.volume * _change(jet, density, vector))[0]
@@ -105,7 +114,7 @@ def _law(jet: Jet, density: Scalar, vector: Sequence[Scalar]) -> Law:
     current = [c - xi * density for c, xi in zip(current_of(form), vector, strict=False)]
     if divergence(jet, current) != dot(q, variational_derivatives(jet, density)):
         raise VerificationError("a Noether current is not conserved")
-    return law_of(jet, q, current)
+    return q, tidied(jet, current)
 
 
 def _field(jet: Jet, vector: Sequence[Scalar]) -> Any:

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from cartan.jets.jet import Jet
+from cartan.jets.jet import Index, Jet
 from cartan.linear.quadrature import antiderivative
-from cartan.scalars import ZERO, Kind, Scalar, diff, generators_within
+from cartan.scalars import ZERO, Kind, Scalar, diff, generators_within, substitute
+
+_ROUNDS = 3
 
 
 def flux(function: Scalar, jet: Jet, i: int) -> Scalar | None:
@@ -20,23 +22,33 @@ def fluxes(function: Scalar, jet: Jet) -> list[Scalar] | None:
         [tuple(range(jet.dimension)), tuple(reversed(range(jet.dimension)))]
     ):
         current, rest = [ZERO] * jet.dimension, function
-        for i in order:
-            current[i], rest = _peeled(rest, jet, i)
-        if not jet.indices(rest):
-            current[0] += antiderivative(rest, jet.independent[0])
-            return current
+        for i in order * _ROUNDS:
+            part, rest = _peeled(rest, jet, i)
+            current[i] += part
+            if not jet.indices(rest):
+                current[0] += antiderivative(rest, jet.independent[0])
+                return current
     return None
 
 
 def _peeled(function: Scalar, jet: Jet, i: int) -> tuple[Scalar, Scalar]:
-    """G and the rest in function = D_i G + rest, integrating while the top derivative is linear."""
-    found, done = ZERO, set()
-    while indices := [index for index in jet.indices(function) if index.counts[i]]:
-        top = max(indices, key=lambda index: (index.counts[i], index))
-        slope = diff(function, jet.variable(top))
-        if top in done or any(index.counts[i] >= top.counts[i] for index in jet.indices(slope)):
-            break
+    """G and the rest in function = D_i G + rest, integrating the terms linear in a top derivative."""
+    found, done = ZERO, set[Index]()
+    while indices := [
+        index for index in jet.indices(function) if index.counts[i] and index not in done
+    ]:
+        top = max(indices, key=lambda index: (index.counts[i], index.order, index))
         done.add(top)
+        slope = diff(function, jet.variable(top))
+        high = frozenset(
+            jet.variable(j) for j in jet.indices(slope) if j.counts[i] >= top.counts[i]
+        )
+        if high:  # only the terms without another derivative as high can be integrated
+            if slope.denominator.symbols & high or any(
+                g.args and g.symbols & high for g in slope.generators
+            ):
+                continue
+            slope = substitute(slope, dict.fromkeys(high, ZERO))
         part = antiderivative(slope, jet.variable(top.shifted(i, -1)))
         found, function = found + part, function - jet.totals[i](part)
     return found, function

@@ -15,7 +15,7 @@ from cartan.forms.form import Form, Terms
 from cartan.jets import reading
 from cartan.notation.names import read_subscript
 from cartan.notation.printing import written
-from cartan.scalars import ONE, Derivation, Scalar, diff, substitute, symbol
+from cartan.scalars import ONE, Derivation, Scalar, diff, number, substitute, symbol, terms, total
 
 
 class Index(NamedTuple):
@@ -87,6 +87,13 @@ class Jet(Chart):
                     if not names:
                         break
         return self._indices[x]
+
+    def is_variable(self, x: sp.Symbol) -> bool:
+        return x in self.independent or self.index(x) is not None
+
+    def free_terms(self, scalar: Scalar) -> Scalar:
+        """The terms that hold no unknown."""
+        return total(term * number(c) for c, term in terms(scalar) if not self.indices(term))
 
     def canonical(self, x: sp.Symbol) -> sp.Symbol:
         """The jet's own symbol of that name: u_tx is u_xt, and a real x is x."""
@@ -176,7 +183,7 @@ class Jet(Chart):
         return super().scalar(value) if isinstance(value, Form) else reading.scalar_on(self, value)
 
     def horizontal_gradient(self, scalar: Scalar) -> dict[Any, Scalar]:
-        return {i: slope for i, total in enumerate(self.totals) if (slope := total(scalar))}
+        return {i: slope for i, along in enumerate(self.totals) if (slope := along(scalar))}
 
     def vertical_gradient(self, scalar: Scalar) -> dict[Any, Scalar]:
         return {

@@ -62,10 +62,10 @@ def express(
 
 
 def dependencies(
-    vectors: Sequence[Vector], over: Iterable[sp.Symbol]
+    vectors: Sequence[Vector], over: Iterable[sp.Symbol], assumptions: Assumptions | None = None
 ) -> dict[int, dict[int, Scalar]]:
     """For each vector that is a combination of earlier ones, the relation that says so."""
-    space = Echelon[int](choose=min).extend(_equations(vectors, over))
+    space = Echelon[int](assumptions, min).extend(_equations(vectors, over))
     return {max(relation): relation for relation in space.kernel(range(len(vectors)))}
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import sympy as sp
 
@@ -17,6 +17,7 @@ from cartan.scalars import (
     Verdict,
     factors,
     generators_within,
+    split,
     symbol,
     to_sympy,
     verdict,
@@ -89,7 +90,15 @@ class Assumptions:
                 for e in self._essence(f)
             ]
         present = sorted(factor.symbols & self.variables, key=sp.default_sort_key)
-        if not present or any(g.kind is Kind.ARBITRARY for g in generators_within([factor])):
+        inner = generators_within([factor])
+        if any(g.kind is Kind.ARBITRARY for g in inner):
+            # One coefficient that does not vanish is enough.
+            outside = frozenset(present).difference(*(g.symbols for g in inner if g.args))
+            parts = [row[0] for row in split({0: factor}, outside).values()]
+            if len(parts) > 1:
+                shortest = min(parts, key=lambda part: (part.size, part.trimmed().signature()))
+                return [e for f, _ in factors(shortest)[1] for e in self._essence(f)]
+        if not present or any(g.kind is Kind.ARBITRARY for g in inner):
             return [factor]
         components = degenerations(factor, frozenset(self.variables))
         if components is None:
@@ -100,3 +109,13 @@ class Assumptions:
             sum((c * x**k for k, c in enumerate(each.conditions)), ZERO).trimmed()
             for each in components
         ]
+
+
+def constant_poles(
+    scalars: Iterable[Scalar], is_variable: Callable[[sp.Symbol], object]
+) -> list[Scalar]:
+    """The factors of the denominators that hold parameters alone."""
+    bases = (base for scalar in scalars for base, _ in factors(scalar.denominator)[1])
+    return list(
+        dict.fromkeys(b for b in bases if b.symbols and not any(map(is_variable, b.symbols)))
+    )

@@ -34,6 +34,7 @@ class Solution:
     freedom: Freedom | None
     complete: bool
     assumptions: tuple[Scalar, ...]
+    poles: tuple[Scalar, ...] = ()  # of what is made from the solution, as currents are
 
 
 @dataclass(frozen=True)

@@ -147,24 +147,23 @@ def substitute(
     scalar: Scalar, values: Mapping[sp.Symbol, Scalar], functions: Functions | None = None
 ) -> Scalar:
     """The scalar with values for some symbols, and formulas for some functions, all at once."""
-    ring = scalar.ring
-    images = {
-        i: _image(*ring.entries[i], values, functions)
-        for i in scalar.used()
-        if not ring.generators[i].symbols.isdisjoint(values)
-        or (functions and ring.generators[i].args)
-    }
-    if not images:
-        return scalar
+
+    def image(of: Scalar) -> Scalar:
+        entries = ((i, *of.ring.entries[i]) for i in of.used())
+        images = {
+            i: _image(g, step, values, functions)
+            for i, g, step in entries
+            if not g.symbols.isdisjoint(values) or (functions and g.args)
+        }
+        return _merged_radicals(evaluate(of, images)) if images else of
+
     try:
-        return _merged_radicals(evaluate(scalar, images))
+        return image(scalar)
     except DivisionByZero:
         # Rationalizing a denominator gives it zeros that the function does not have as poles.
-        if not ring.algebraic:
+        if not scalar.ring.algebraic:
             raise
-        reciprocal = scalar.inverse().lift(ring)
-        rest = {i: _image(*ring.entries[i], values, functions) for i in reciprocal.used()}
-        return evaluate(reciprocal, rest).inverse()
+        return image(scalar.inverse()).inverse()
 
 
 def _merged_radicals(scalar: Scalar) -> Scalar:

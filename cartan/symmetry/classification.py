@@ -183,7 +183,7 @@ class _Search:
             special = partial(substitute, values=component.values)
             subject = mapped_subject(self._subject, special) if component.pairs else self._subject
             problem = self._build(subject)
-            solution = problem.linear.solve(strict=True)
+            solution = problem.solve(strict=True)
         except CartanError as error:
             if not component.pairs:
                 raise
@@ -243,6 +243,7 @@ def _covers(
         leads = [
             substitute(c[-1][1], values) for family in wider.families for c in family.conditions
         ]
+        leads += [substitute(pole, values) for pole in wider.poles]
     except CartanError:
         return False
     return not relations(basis, variables) and all(map(any, families)) and all(leads)

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Container, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, partial
 from typing import Any
 
 import sympy as sp
 
+from cartan.effort import without_limit
 from cartan.errors import CartanError, Unable
 from cartan.forms import Chart, Form, VectorField, d, interior, lie
 from cartan.forms.form import Monomial
@@ -18,7 +19,7 @@ from cartan.jets.evolutionary import EvolutionaryField
 from cartan.jets.jet import Index, Jet
 from cartan.linear.echelon import dot
 from cartan.linear.rows import add_multiple
-from cartan.linear.system import LinearSystem, names_in
+from cartan.linear.system import LinearSystem, Solution, names_in
 from cartan.linear.unknowns import Linear, Term, Unknowns
 from cartan.scalars import ONE, ZERO, Scalar, along, diff, symbol, write_roots
 from cartan.symmetry.prolongation import Prolongation
@@ -33,6 +34,16 @@ class FieldProblem:
     names: tuple[str, ...]  # of the unknown components
     field: Callable[[Sequence[Scalar]], Any]
     discarded: tuple[Scalar, ...] = ()  # factors of the equations that were taken as nonzero
+    poles: Callable[[Sequence[Scalar]], list[Scalar]] = lambda _: []  # what `field` divides by
+
+    def solve(self, strict: bool = False) -> Solution:
+        solution = self.linear.solve(strict)
+        members = [*solution.basis, *(f.values for f in solution.families if solution.complete)]
+        with without_limit():
+            poles = tuple(dict.fromkeys(p for values in members for p in self.poles(values)))
+        return replace(
+            solution, assumptions=tuple(dict.fromkeys(solution.assumptions + poles)), poles=poles
+        )
 
 
 def _numbered(stem: str, count: int) -> list[str]:

@@ -131,7 +131,7 @@ def symmetries(
             problem = problem_of(subject, order, contact)
         except effort.INTERRUPTIONS:
             return Symmetries((), (), None, False, ())
-        return symmetries_from(problem, problem.linear.solve())
+        return symmetries_from(problem, problem.solve())
 
 
 def symmetries_from(problem: FieldProblem, solution: Solution) -> Symmetries:

@@ -92,7 +92,8 @@ class HodgeOperators:
                     raise CartanError(
                         f"no power of F_{x} annihilates {to_sympy(part)}, so it has no Hodge split"
                     )
-        if free := base_part(form):
+        polynomial = all(not self._jet.indices(c.denominator) for c in form.terms.values())
+        if polynomial and (free := base_part(form)):
             raise CartanError(f"{free} holds no unknown, so E cannot be inverted on it")
         return form
 

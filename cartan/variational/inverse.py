@@ -15,19 +15,21 @@ from cartan import effort
 from cartan.errors import CartanError, Unable, VerificationError
 from cartan.forms import Form
 from cartan.jets import System
-from cartan.jets.jet import Index
+from cartan.jets.jet import Index, Jet
 from cartan.jets.linear_calculus import LinearCalculus
-from cartan.jets.operators import DifferentialOperator
+from cartan.jets.operators import DifferentialOperator, frechet
+from cartan.linear.assumptions import constant_poles
 from cartan.linear.echelon import determinant_and_inverse, dot
 from cartan.linear.results import assuming
 from cartan.linear.rows import add_multiple, combined, scaled
 from cartan.linear.system import LinearSystem, Solution, names_in
 from cartan.linear.unknowns import Linear, Term, Unknowns
 from cartan.notation.printing import Displayed, lines, words, written
-from cartan.scalars import ONE, ZERO, Scalar, replacement, symbol, to_sympy, total
+from cartan.scalars import ONE, ZERO, Scalar, replacement, substitute, symbol, to_sympy, total
 from cartan.variational.euler import helmholtz, variational_derivatives
 from cartan.variational.homotopy import action
 from cartan.variational.parts import lowered_order
+from cartan.variational.paths import S, from_0_to_1
 
 
 @dataclass(frozen=True, repr=False)
@@ -111,7 +113,11 @@ def _found(
 ) -> InverseProblem:
     jet = system.jet
     expressions = [dot(row, system.scalars) for row in matrix]
-    density = lowered_order(jet, action(jet, expressions), range(jet.dimension))[0]
+    kinetic = _kinetic_part(jet, expressions)
+    rest = [e - k for e, k in zip(expressions, variational_derivatives(jet, kinetic), strict=True)]
+    density = kinetic + lowered_order(jet, action(jet, rest), range(jet.dimension))[0]
+    density -= jet.free_terms(density)
+    nonzero = list(dict.fromkeys([*nonzero, *constant_poles([density], jet.is_variable)]))
     if variational_derivatives(jet, density) != expressions:
         raise (VerificationError if density.ring.plain else Unable)(
             "the Lagrangian found does not give the equations"
@@ -126,6 +132,34 @@ def _found(
         True,
         tuple(map(to_sympy, nonzero)),
     )
+
+
+def _kinetic_part(jet: Jet, expressions: Sequence[Scalar]) -> Scalar:
+    """For equations of order two, the function of the first derivatives whose Hessian is their symbol.
+
+    Scaling u instead would leave second derivatives in a Lagrangian that is no polynomial.
+    """
+    symbol_of = frechet(jet, expressions).entries
+    if max((index.order for _, index in symbol_of), default=0) != 2:
+        return ZERO
+    terms, zero = [], (0,) * jet.dimension
+    for (a, index), c in symbol_of.items():
+        if index.order == 2:
+            i, j = (n for n, k in enumerate(index.counts) for _ in range(k))
+            slopes = (Index(a, zero).shifted(i), Index(index.unknown, zero).shifted(j))
+            if any(inner.order > 1 for inner in jet.indices(c)):
+                return ZERO
+            scaling = {
+                x: symbol(x) * symbol(S)
+                for x in (jet.variable(n) for n in jet.indices(c) if n.order)
+            }
+            terms.append(
+                prod((symbol(jet.variable(n)) for n in slopes), start=substitute(c, scaling))
+            )
+    try:
+        return from_0_to_1(total(terms) * (symbol(S) - 1))
+    except CartanError:
+        return ZERO
 
 
 def _multipliers(system: System, order: int) -> LinearSystem:

@@ -170,3 +170,25 @@ def test_currents_from_isovectors():
     assert ct.isovector_current(heat, "psi@psi + phi@phi + u@u", K) == form("psi dx + phi dt")
     boost = "-2t@x + x psi@psi + (psi + x phi)@phi + (2 phi + x u)@u"
     assert ct.isovector_current(heat, boost, K) == form("2t dpsi + x psi dx + (psi + x phi) dt")
+
+
+def test_a_pole_of_a_current_is_an_assumption_and_a_case():
+    system, n = ct.System("u_t = (u^n u_x)_x"), sp.Symbol("n")
+    assert n + 1 in ct.conservation_laws(system, order=0).assumptions
+    cases = {case.values.get(n): case for case in ct.classify_laws(system, order=0)}
+    assert cases[-1].laws.laws[1].current[x].has(sp.log(u))
+
+
+@pytest.mark.parametrize(
+    ("text", "order"),
+    [("u_tt = c(u)^2 u_xx + c(u) c'(u) u_x^2", 1), ("u_t + u_x/sqrt(1 + u^2) + u_xxx = 0", 2)],
+)
+def test_currents_that_no_path_gives(text, order):
+    system = ct.System(text)
+    found = ct.conservation_laws(system, order=order)
+    assert len(found.laws) >= 3 and all(holds(system, law) for law in found.laws)
+
+
+def test_possibly_trivial_laws_are_marked():
+    found = ct.conservation_laws(ct.System("u_t = u_xx; u_xt = u_xxx"), order=0)
+    assert not found.distinct and "may be trivial" in str(found)

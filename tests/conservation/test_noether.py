@@ -201,3 +201,8 @@ def test_products_for_a_system():
     ) == (4, 3, 4, 2)
     with pytest.raises(ct.CartanError, match="no symmetry"):
         ct.classify_products(system, [("u", "-v")], length=1)
+
+
+def test_a_special_exponent_is_an_assumption():
+    found = ct.noether(ct.Jet("t", "q").form("q'^2/2 - q^n"), ["@t", "2 t @t + q @q"])
+    assert counts(found) == (1, 0, 1) and sp.Symbol("n") + 2 in found.assumptions

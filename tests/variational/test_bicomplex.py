@@ -172,6 +172,12 @@ def test_mistakes_of_others():
     [
         ("u_xxxx + 2 u u_xx + u_x^2", "u_xx^2/2 - u u_x^2", 1),
         ("u_tt = u_xx - sin(u)", "(u_x^2 - u_t^2)/2 - cos(u)", 1),
+        ("y'' = (1 + y'^2)^(3/2)", "-sqrt(1 + y'^2) - y", "(1 + y'^2)^(-3/2)"),
+        (
+            "(u_x/sqrt(1 + u_x^2 + u_y^2))_x + (u_y/sqrt(1 + u_x^2 + u_y^2))_y",
+            "-sqrt(1 + u_x^2 + u_y^2)",
+            1,
+        ),
         ("q_tt = q_t^2", "-exp(-2q) q_t^2/2", "exp(-2q)"),
         ("x'' + a x' + x = 0", "exp(a t) (x^2 - x'^2)/2", "exp(a t)"),
         ("y'' + 2 y'/x + y^5 = 0", "x^2 (y^6/6 - y'^2/2)", "x^2"),
