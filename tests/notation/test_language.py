@@ -39,7 +39,7 @@ def test_what_is_inferred():
     system = ct.System("u_t = beta u_yy + lambda u_xx + E S N gamma c_1 + pi f(u)")
     assert str(system.independent) == "(x, y, t)"
     assert str(system.parameters) == "(E, N, S, beta, c_1, gamma, lambda)"
-    assert str(system.functions) == "(f(u),)"
+    assert system.functions == (sp.Function("f")(sp.Symbol("u")),)
     assert str(ct.System("parameters: I, k_B\nu_tau = I k_B u_x1x1").parameters) == "(I, k_B)"
 
 
