@@ -1,7 +1,8 @@
-from itertools import combinations
+from itertools import combinations, combinations_with_replacement
 
 import pytest
 import sympy as sp
+from sympy.polys.matrices import DomainMatrix
 
 import cartan as ct
 from cartan.variational.euler import variational_derivatives
@@ -206,3 +207,72 @@ def test_products_for_a_system():
 def test_a_special_exponent_is_an_assumption():
     found = ct.noether(ct.Jet("t", "q").form("q'^2/2 - q^n"), ["@t", "2 t @t + q @q"])
     assert counts(found) == (1, 0, 1) and sp.Symbol("n") + 2 in found.assumptions
+
+
+@pytest.mark.parametrize("xs", ["xy", "xyz"])
+def test_the_fluxes_of_the_wave_equation(xs):
+    wave = Wave(xs)
+    jet, L, u = wave.jet, wave.lagrangian.as_expr(), sp.Symbol("u")
+    for text in wave.conformal:
+        Q = sp.expand(jet.form(text).as_expr())
+        h, xi = Q.diff(u), {by: Q.diff(sp.Symbol(f"u_{by}")) for by in [*xs, "t"]}
+        field = " + ".join(f"({c}) @{by}" for by, c in (xi | {"u": -h * u}).items() if c != 0)
+        (law,) = ct.noether(wave.lagrangian, field).laws
+        for by, c in xi.items():
+            part = Q * sp.Symbol(f"u_{by}") - h.diff(sp.Symbol(by)) * u**2 / 2
+            assert jet.form(law.current[by]) == jet.form((part if by == "t" else -part) - c * L)
+
+
+@pytest.mark.parametrize("xs", ["xy", "xyz"])
+def test_the_change_of_the_wave_lagrangian(xs):
+    wave = Wave(xs)
+    jet, L = wave.jet, wave.lagrangian.as_expr()
+
+    def change(text):
+        """pr v(L) + L Div ξ, for the point field v whose characteristic is minus `text`."""
+        Q = sp.expand(jet.form(text).as_expr())
+        carried = {by: L * Q.diff(sp.Symbol(f"u_{by}")) for by in [*xs, "t"]}
+        divergence = jet.form(" + ".join(f"({c})_{by}" for by, c in carried.items()))
+        return divergence - jet.form(ct.EvolutionaryField(jet, text)(L))
+
+    assert change(" + ".join(f"{x} u_{x}" for x in [*xs, "t"])) == (len(xs) - 1) * wave.lagrangian
+    assert change("-u") == 2 * wave.lagrangian
+    inversions = list(wave.conformal)[-len(xs) - 1 :]
+    for text, slope in zip(inversions, ["-u_t", *(f"u_{x}" for x in xs)], strict=True):
+        assert change(text) == jet.form(f"2 {wave.c} u ({slope})")
+
+
+@pytest.mark.parametrize(
+    ("xs", "group", "totals"),
+    [("xy", "poincare", [155, 301]), ("xy", "conformal", [295])],
+)
+def test_the_closed_forms_beyond_third_order(xs, group, totals):
+    wave = Wave(xs)
+    for length, total in enumerate(totals, 4):
+        found = ct.classify_products(wave.system, list(getattr(wave, group)), length=length)
+        assert len(found.variational) + len(found.other) == total
+
+
+@pytest.mark.parametrize(
+    ("xs", "group", "rank"),
+    [
+        ("xy", "poincare", 50),
+        ("xy", "conformal", 94),
+        ("xyz", "poincare", 175),
+    ],
+)
+def test_symmetric_triple_products_span_the_variational_class(xs, group, rank):
+    wave = Wave(xs)
+    jet, operators = wave.jet, [ct.frechet(wave.jet, q) for q in getattr(wave, group)]
+    sums = [A @ B @ C + C @ B @ A for A, B, C in combinations_with_replacement(operators, 3)]
+    multipliers = [R("u")[0] for R in operators + sums]
+    for q in multipliers[::10]:
+        assert ct.euler(jet.form(q) * wave.system.equations[0]) == (0,)
+    rows = [sp.expand(wave.system.reduce(q)).as_coefficients_dict() for q in multipliers]
+    columns = {term: i for i, term in enumerate({term for row in rows for term in row})}
+    entries = {
+        i: {columns[term]: sp.QQ.convert(c) for term, c in row.items() if c}
+        for i, row in enumerate(rows)
+        if any(row.values())
+    }
+    assert DomainMatrix(entries, (len(rows), len(columns)), sp.QQ).rank() == rank

@@ -181,3 +181,15 @@ def test_terms_without_unknowns():
     assert ct.hodge_split(LINE.form("(u_x + x) dx"))[0] == LINE.form("u + x^2/2")
     with pytest.raises(ct.CartanError, match="singular"):
         ct.hodge_split(LINE.form("u_x/u dx"))
+
+
+def test_the_singular_normal_form_differs_by_a_total_derivative():
+    S, c = "(q q_tt - q_t^2)", "exp(-2q) (1 + 2q)/(8 q^2)"
+    density, singular = TIME.form("exp(-2q) q_t^2/2"), TIME.form(f"{c} {S}")
+    assert singular + T.D(f"-q {c} q_t", "t") == density and T.F(singular, "t") == 0
+    assert singular - T.P(density, "t") == T.D("q_t/(8 q)", "t") == TIME.form(f"{S}/(8 q^2)")
+    assert T.E(f"{S}/(8 q^2)") == 0 == T.F(f"{S}/(8 q^2)", "t")
+    assert TIME.form(ct.euler(singular)[0]) == TIME.form("exp(-2q) (q_t^2 - q_tt)")
+    assert ct.d_v(singular) == TIME.form(
+        f"-exp(-2q) (1 + 2q + 2q^2)/(4 q^3) {S} θq + {c} (q_tt θq - 2 q_t θq_t + q θq_tt)"
+    )
