@@ -9,8 +9,8 @@ from typing import Any
 
 from cartan import effort
 from cartan.conservation.laws import Law, Laws, is_evolutionary, law_of, tidied
-from cartan.errors import CartanError, Unable, VerificationError
-from cartan.forms.calculus import require
+from cartan.errors import Unable, VerificationError
+from cartan.forms.calculus import require, require_order
 from cartan.jets import System
 from cartan.jets.bicomplex import current_of
 from cartan.jets.linear_calculus import LinearCalculus
@@ -77,8 +77,7 @@ def _presented(problem: FieldProblem, solution: Solution, adjoint: bool, distinc
 
 def _problem(system: Any, order: int, adjoint: bool) -> FieldProblem:
     require(system, System, "the search for multipliers")
-    if not isinstance(order, int) or order < 0:
-        raise CartanError(f"the order is a whole number, 0 or more, not {order}")
+    require_order(order)
     return on_one_branch(system, partial(_on_branch, order=order, adjoint=adjoint))
 
 

@@ -17,7 +17,7 @@ from cartan.jets.evolutionary import EvolutionaryField
 from cartan.jets.operators import DifferentialOperator, frechet
 from cartan.linear.ansatz import dependencies
 from cartan.linear.echelon import dot
-from cartan.linear.rows import add_multiple
+from cartan.linear.rows import add_multiple, weighted_sum
 from cartan.notation.printing import Displayed, combination, lines, words
 from cartan.scalars import ONE, Scalar, common_ring, symbol, to_sympy
 from cartan.variational.euler import variational_derivatives
@@ -125,11 +125,7 @@ def classify_products(system: System, characteristics: Any, *, length: int) -> P
     multipliers = list(dependencies(eulers, variables).values())
     # Those multipliers, and then those words, that are new on solutions.
     candidates = [*multipliers, *({n: ONE} for n in range(len(basis)))]
-    images: list[dict[int, Scalar]] = [{} for _ in candidates]
-    for image, weights in zip(images, candidates, strict=True):
-        for n, c in weights.items():
-            add_multiple(image, reduced[n], c)
-    spare = dependencies(images, variables)
+    spare = dependencies([weighted_sum(weights, reduced) for weights in candidates], variables)
     new = [
         (n < len(multipliers), weights) for n, weights in enumerate(candidates) if n not in spare
     ]

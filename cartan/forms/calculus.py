@@ -22,6 +22,11 @@ def require(value: Any, kind: type, name: str) -> None:
         raise CartanError(f"{name} needs a {kind.__name__}, not {type(value).__name__}{hint}")
 
 
+def require_order(order: Any) -> None:
+    if not isinstance(order, int) or order < 0:
+        raise CartanError(f"the order is a whole number, 0 or more, not {order}")
+
+
 def listed(values: Any, what: str, single: Any = ()) -> list[Any]:
     """An argument as a list; a value of the type `single` stands for a list of one."""
     if isinstance(values, single):

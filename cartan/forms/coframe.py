@@ -15,7 +15,7 @@ from cartan.forms.form import Form, Terms
 from cartan.forms.vector import VectorField
 from cartan.linear.assumptions import Assumptions
 from cartan.linear.echelon import determinant_and_inverse
-from cartan.linear.rows import add_multiple
+from cartan.linear.rows import add_multiple, weighted_sum
 from cartan.linear.system import names_in
 from cartan.notation.printing import written
 from cartan.scalars import ZERO, Scalar, symbol
@@ -61,7 +61,7 @@ class Coframe(Chart):
     def to_root(self, value: Any) -> Any:
         if isinstance(value, Form):
             return value.replace_basis(self._root, self._forms.__getitem__)
-        return _combination(self._root, value, self._duals)
+        return VectorField(self._root, weighted_sum(value.terms, self._duals))
 
     def from_root(self, value: Any) -> Any:
         if isinstance(value, Form):
@@ -70,7 +70,7 @@ class Coframe(Chart):
             {a: w.terms[i,] for a, w in enumerate(self._forms) if (i,) in w.terms}
             for i in range(self.dimension)
         ]
-        return _combination(self, value, columns)
+        return VectorField(self, weighted_sum(value.terms, columns))
 
     def in_coordinates(self, value: Any) -> Any:
         return self.root.in_coordinates(self.to_root(value))
@@ -129,10 +129,3 @@ class Coframe(Chart):
             f"{self.label(a, as_latex)} = {w._written(as_latex)}" for a, w in enumerate(self._forms)
         )
         return rf"\left({', '.join(pairs)}\right)" if as_latex else f"Coframe({', '.join(pairs)})"
-
-
-def _combination(chart: Chart, field: VectorField, images: list[dict[int, Scalar]]) -> VectorField:
-    terms: dict[int, Scalar] = {}
-    for i, c in field.terms.items():
-        add_multiple(terms, images[i], c)
-    return VectorField(chart, terms)

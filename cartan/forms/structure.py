@@ -15,10 +15,10 @@ from cartan.forms.chart import Chart, as_symbols
 from cartan.forms.coframe import Coframe
 from cartan.forms.form import Form, Terms
 from cartan.forms.vector import VectorField
-from cartan.linear.echelon import matrix_product
+from cartan.linear.echelon import identity, matrix_product
 from cartan.linear.matrix_ode import exponential
 from cartan.linear.rows import add_multiple
-from cartan.scalars import ONE, ZERO, Scalar, diff, symbol
+from cartan.scalars import ZERO, Scalar, diff, symbol
 
 
 def abstract_coframe(
@@ -154,7 +154,7 @@ class AbstractCoframe(Coframe):
         taken |= {x.name for x in self._axes}
         stem = next(s for s in ("x", "y", "z", "xx") if taken.isdisjoint(f"{s}{i + 1}" for i in n))
         chart = Chart([f"{stem}{i + 1}" for i in n])
-        moved = [[ONE if a == b else ZERO for b in n] for a in n]
+        moved = identity(self.dimension)
         rows = [Terms() for _ in n]
         for i in reversed(n):
             for a in n:

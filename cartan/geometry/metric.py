@@ -16,7 +16,7 @@ from cartan.forms.form import as_substitution, substitution
 from cartan.forms.reading import read_one
 from cartan.geometry.curvature import Curvature
 from cartan.geometry.tensor import Matrix, MetricTensor, congruent, read_components
-from cartan.linear.echelon import dot
+from cartan.linear.echelon import applied, dot
 from cartan.notation.printing import Displayed, combination
 from cartan.scalars import ONE, ZERO, Scalar, to_sympy, total
 
@@ -111,7 +111,7 @@ class Metric(Displayed):
         """The 1-form of a vector field: its index lowered."""
         own = self.chart.vector(field)
         form = Form(
-            self.chart, 1, {(i,): c for i, c in _applied(self.tensor.rows, own.terms).items()}
+            self.chart, 1, {(i,): c for i, c in applied(self.tensor.rows, own.terms).items()}
         )
         return _like(field, form)
 
@@ -120,7 +120,7 @@ class Metric(Displayed):
         own = self.chart.form(form)
         if own and own.degree != 1:
             raise CartanError(f"only a 1-form has a vector field, not a {own.degree}-form")
-        terms = _applied(self.tensor.inverse, {i: c for (i,), c in own.terms.items()})
+        terms = applied(self.tensor.inverse, {i: c for (i,), c in own.terms.items()})
         return _like(form, VectorField(self.chart, terms))
 
     def raised(self, form: Form) -> Form:
@@ -294,10 +294,6 @@ class Metric(Displayed):
 
 def _matrix(rows: Matrix) -> sp.ImmutableMatrix:
     return sp.ImmutableMatrix([[to_sympy(c) for c in row] for row in rows])
-
-
-def _applied(rows: Matrix, vector: Any) -> dict[int, Scalar]:
-    return {i: dot((row[j] for j in vector), vector.values()) for i, row in enumerate(rows)}
 
 
 def _like(given: Any, result: Any) -> Any:

@@ -123,6 +123,16 @@ def determinant_and_inverse(
     return determinant, inverse
 
 
+def identity(size: int) -> list[list[Scalar]]:
+    return [[ONE if i == j else ZERO for j in range(size)] for i in range(size)]
+
+
+def applied(matrix: Sequence[Sequence[Scalar]], vector: Mapping[int, Scalar]) -> dict[int, Scalar]:
+    """A dense matrix times a sparse vector."""
+    entries = (dot((row[j] for j in vector), vector.values()) for row in matrix)
+    return {i: c for i, c in enumerate(entries) if c}
+
+
 def matrix_product(
     a: Sequence[Sequence[Scalar]], b: Sequence[Sequence[Scalar]]
 ) -> list[list[Scalar]]:

@@ -7,7 +7,7 @@ from itertools import chain
 import sympy as sp
 
 from cartan.linear.ansatz import relations
-from cartan.linear.echelon import determinant_and_inverse, dot, matrix_product
+from cartan.linear.echelon import determinant_and_inverse, dot, identity, matrix_product
 from cartan.linear.ode import derivative_matrix, fundamental_system
 from cartan.linear.operators import Operator
 from cartan.linear.rows import add_multiple, mapped
@@ -28,7 +28,7 @@ from cartan.scalars import (
 def exponential(matrix: list[list[Scalar]], x: sp.Symbol) -> list[list[Scalar]] | None:
     """exp(x A) for a constant matrix: a polynomial in A, by the equation of its minimal polynomial."""
     n = len(matrix)
-    powers = [[[ONE if i == j else ZERO for j in range(n)] for i in range(n)]]
+    powers = [identity(n)]
     while not (found := relations([dict(enumerate(chain(*p))) for p in powers], [])):
         powers.append(matrix_product(powers[-1], matrix))
     solutions = fundamental_system(Operator([found[0].get(k, ZERO) for k in range(len(powers))], x))

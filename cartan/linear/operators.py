@@ -32,10 +32,6 @@ class Operator:
         lead = self.coefficients[-1].inverse()
         return Operator([(a * lead).trimmed() for a in self.coefficients], self.x)
 
-    @property
-    def is_constant(self) -> bool:
-        return all(self.x not in a.symbols for a in self.coefficients)
-
     def gauged(self, u: Scalar) -> Operator:
         """The operator for z, where y = z exp(integral of u)."""
         return self._in_powers_of(u, ZERO)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import TypeVar
 
 from cartan.scalars import ONE, Scalar
@@ -39,6 +39,16 @@ def combined(
     """row + factor * other."""
     result = dict(row)
     add_multiple(result, other, factor)
+    return result
+
+
+def weighted_sum(
+    weights: Mapping[int, Scalar], rows: Sequence[Mapping[Key, Scalar]]
+) -> dict[Key, Scalar]:
+    """The sum of weights[n] * rows[n]."""
+    result: dict[Key, Scalar] = {}
+    for n, weight in weights.items():
+        add_multiple(result, rows[n], weight)
     return result
 
 

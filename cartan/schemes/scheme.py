@@ -9,14 +9,14 @@ from typing import Any
 import sympy as sp
 
 from cartan.errors import CartanError, Unable
-from cartan.forms.calculus import listed, require
+from cartan.forms.calculus import listed, require, require_order
 from cartan.jets import System
 from cartan.jets.reading import sympy_sides
 from cartan.linear.results import Assignment
 from cartan.linear.roots import irreducible_factors
 from cartan.linear.system import names_in
 from cartan.notation.printing import Displayed, lines, written
-from cartan.scalars import diff, solve_system, substitute, symbol, to_sympy, total
+from cartan.scalars import ZERO, diff, solve_system, substitute, symbol, to_sympy, total
 from cartan.schemes import accuracy, code, stability
 from cartan.schemes.grid import Grid
 from cartan.schemes.stencil import Point, Stencil
@@ -76,7 +76,7 @@ class Scheme(Displayed):
             before = stencil.symbols.get(
                 Point((point.offsets[0] - 1, *point.offsets[1:]), point.unknown)
             )
-            old = symbol(before) if before is not None else symbol(x) * 0
+            old = symbol(before) if before is not None else ZERO
             update[stencil.value(point)] = stencil.written(old) + sp.factor_terms(
                 stencil.written(solved[x] - old)
             )
@@ -115,8 +115,8 @@ class Scheme(Displayed):
         Time derivatives are eliminated by the system. Without an `order`, the total degree up to which
         terms are given, only the leading ones are, searched up to degree 6.
         """
-        if order is not None and (not isinstance(order, int) or order < 0):
-            raise CartanError(f"the order is a whole number, 0 or more, not {order}")
+        if order is not None:
+            require_order(order)
         stencil = self._stencil
         errors = tuple(
             to_sympy(accuracy.truncation_error(stencil, e, order)) for e in stencil.equations

@@ -14,7 +14,7 @@ from cartan.forms import VectorField, bracket
 from cartan.forms.calculus import listed
 from cartan.linear.ansatz import express, relations
 from cartan.linear.matrix_ode import exponential
-from cartan.linear.rows import add_multiple
+from cartan.linear.rows import weighted_sum
 from cartan.notation.printing import Displayed, combination, lines
 from cartan.scalars import ONE, ZERO, Scalar, substitute, to_sympy
 from cartan.symmetry.structure import Element, Structure, Subspace
@@ -153,9 +153,7 @@ class LieAlgebra(Displayed):
         return found
 
     def field(self, element: Element) -> VectorField:
-        terms: dict[int, Scalar] = {}
-        for i, c in element.items():
-            add_multiple(terms, self._generators[i].terms, c)
+        terms = weighted_sum(element, [v.terms for v in self._generators])
         return VectorField(self._generators[0].chart, terms)
 
     def _subalgebra(self, basis: Subspace) -> LieAlgebra:

@@ -10,7 +10,7 @@ import sympy as sp
 
 from cartan.errors import CartanError, Unable
 from cartan.forms import Map, VectorField
-from cartan.forms.calculus import require
+from cartan.forms.calculus import require, require_order
 from cartan.jets import System
 from cartan.jets.change import inverse
 from cartan.linear.curves import Curves
@@ -31,10 +31,9 @@ def flow(field: VectorField, s: Any, *, order: int | None = None) -> Map:
         raise CartanError(f"the parameter {s} of a flow must not depend on the coordinates")
     if order is None:
         values = _closed_form(field)
-    elif isinstance(order, int) and order >= 0:
-        values = {x: _polynomial(_taylor(field, x, order)) for x in chart.coordinates}
     else:
-        raise CartanError(f"the order is a whole number, 0 or more, not {order}")
+        require_order(order)
+        values = {x: _polynomial(_taylor(field, x, order)) for x in chart.coordinates}
     return Map(chart, chart, {x: substitute(value, {_S: time}) for x, value in values.items()})
 
 

@@ -19,10 +19,10 @@ from cartan.forms import VectorField
 from cartan.forms.calculus import require
 from cartan.linear.ansatz import express, relations
 from cartan.linear.assumptions import Assumptions
-from cartan.linear.echelon import Echelon
+from cartan.linear.echelon import Echelon, applied
 from cartan.linear.matrix_ode import exponential
 from cartan.linear.parameters import components
-from cartan.linear.rows import add_multiple, combined, mapped
+from cartan.linear.rows import combined, mapped, weighted_sum
 from cartan.linear.system import names_in
 from cartan.notation.printing import Displayed, words, written
 from cartan.scalars import (
@@ -37,7 +37,7 @@ from cartan.scalars import (
     to_sympy,
 )
 from cartan.symmetry.algebra import LieAlgebra, in_generators
-from cartan.symmetry.orbits import Matrix, apply, minimal_subspace, orbits
+from cartan.symmetry.orbits import Matrix, minimal_subspace, orbits
 from cartan.symmetry.structure import Element, Structure, Subspace, span
 
 
@@ -210,10 +210,10 @@ def _step(
     actions = [
         (
             [
-                [apply(covectors, columns[j]).get(n, ZERO) for j in places]
+                [applied(covectors, columns[j]).get(n, ZERO) for j in places]
                 for n in range(len(places))
             ],
-            apply(covectors, shift),
+            applied(covectors, shift),
         )
         for columns, shift in moves
     ]
@@ -225,13 +225,15 @@ def _step(
         for m, b in actions
     )
     found = orbits(actions, len(places))
-    lower = span(_sum(vector, rest) for vector in block.kernel(range(len(rest))))
+    lower = span(weighted_sum(vector, rest) for vector in block.kernel(range(len(rest))))
     unused = [a for a in names if a not in family.parameters and a not in dict(family.fixed)]
 
     def at(
         offset: Element, parameters: Sequence[sp.Symbol] = (), nonzero: Sequence[Scalar] = ()
     ) -> _Family:
-        moved = combined(point, _sum(combined(found.center, offset), [rest[i] for i in places]))
+        moved = combined(
+            point, weighted_sum(combined(found.center, offset), [rest[i] for i in places])
+        )
         for c in moved.values():
             pivots.pivot(c.denominator)
         reduced = family.reduced and (len(places) == 1 or not found.free)
@@ -254,13 +256,6 @@ def _step(
         )
 
 
-def _sum(weights: Element, vectors: Subspace) -> Element:
-    total: Element = {}
-    for n, weight in weights.items():
-        add_multiple(total, vectors[n], weight)
-    return total
-
-
 def _stabilizer(
     structure: Structure, family: _Family, pivots: Assumptions
 ) -> list[tuple[Subspace, Element]]:
@@ -275,7 +270,7 @@ def _stabilizer(
     moves = []
     for weights in relations(outside, [], pivots):
         *columns, shift = (
-            express(_sum(weights, [row[n] for row in images]), family.rest, []) or {}
+            express(weighted_sum(weights, [row[n] for row in images]), family.rest, []) or {}
             for n in range(len(vectors))
         )
         moves.append((columns, shift))
@@ -288,7 +283,7 @@ def _distinct(structure: Structure, families: list[_Family]) -> list[_Family]:
     turns = [turn for y in candidates for turn in _turns(structure.ad(y))]
     kept: list[_Family] = []
     for family in families:
-        images = [family.point, *(apply(turn, family.point) for turn in turns)]
+        images = [family.point, *(applied(turn, family.point) for turn in turns)]
         if not any(_matches(image, family, other) for other in kept for image in images):
             kept.append(family)
     return kept

@@ -14,8 +14,10 @@ import sympy as sp
 from cartan.linear.ansatz import express, relations
 from cartan.linear.echelon import (
     Echelon,
+    applied,
     determinant_and_inverse,
     dot,
+    identity,
     matrix_product,
     null_space,
     rank,
@@ -30,15 +32,6 @@ Matrix = list[list[Scalar]]
 _R = sp.Dummy("r")
 
 
-def apply(matrix: Matrix, vector: Element) -> Element:
-    entries = (dot((row[j] for j in vector), vector.values()) for row in matrix)
-    return {i: c for i, c in enumerate(entries) if c}
-
-
-def _identity(size: int) -> Matrix:
-    return [[ONE if i == j else ZERO for j in range(size)] for i in range(size)]
-
-
 def _flat(matrix: Matrix) -> Element:
     return {n: c for n, c in enumerate(c for row in matrix for c in row) if c}
 
@@ -48,13 +41,13 @@ def _generated(vector: Element, matrices: Sequence[Matrix]) -> Subspace:
     space, waiting = Echelon[int](), [vector]
     while waiting:
         if space.add(vector := waiting.pop()) is not None:
-            waiting += [apply(matrix, vector) for matrix in matrices]
+            waiting += [applied(matrix, vector) for matrix in matrices]
     return span(space.rows())
 
 
 def _kernels(matrix: Matrix) -> Iterator[Subspace]:
     """The kernel of each real irreducible factor of the characteristic polynomial."""
-    size, one = len(matrix), _identity(len(matrix))
+    size, one = len(matrix), identity(len(matrix))
     shifted = [
         [symbol(_R) * e - a for e, a in zip(*rows, strict=True)]
         for rows in zip(one, matrix, strict=True)
@@ -99,10 +92,10 @@ def minimal_subspace(matrices: Sequence[Matrix], size: int) -> Subspace:
         candidates = (_generated(v, matrices) for kernel in _kernels(matrix) for v in kernel)
         best = min([best, *candidates], key=len)
     if 1 < len(best) < size:
-        images = [[express(apply(m, v), best, []) or {} for v in best] for m in matrices]
+        images = [[express(applied(m, v), best, []) or {} for v in best] for m in matrices]
         inner = [[[column.get(i, ZERO) for column in m] for i in range(len(best))] for m in images]
         dense = [[v.get(i, ZERO) for v in best] for i in range(size)]
-        return span(apply(dense, v) for v in minimal_subspace(inner, len(best)))
+        return span(applied(dense, v) for v in minimal_subspace(inner, len(best)))
     return best
 
 
@@ -138,7 +131,7 @@ def orbits(actions: Sequence[tuple[Matrix, Element]], size: int) -> Orbits:
     dimension = rank(flat)
     if center is None or not dimension:
         return Orbits({}, free=True)
-    scales = express(_flat(_identity(size)), flat, []) is not None
+    scales = express(_flat(identity(size)), flat, []) is not None
     if size == 1:
         return Orbits(center, [{}, {0: ONE}, {0: -ONE}])
     if dimension >= size**2 - 1:
@@ -181,7 +174,7 @@ def _types(form: Matrix) -> tuple[list[Element], list[Element]]:
     """A vector of each sign that the form takes, and the null vectors ±n if it takes both."""
 
     def inner(u: Element, v: Element) -> Scalar:
-        image = apply(form, v)
+        image = applied(form, v)
         return dot(u.values(), (image.get(i, ZERO) for i in u))
 
     size = len(form)
@@ -190,7 +183,7 @@ def _types(form: Matrix) -> tuple[list[Element], list[Element]]:
     # An orthogonal basis shows every sign, should the simple vectors miss one.
     basis: Subspace = []
     while len(basis) < size:
-        rest = null_space((apply(form, v) for v in basis), range(size))
+        rest = null_space((applied(form, v) for v in basis), range(size))
         rest += [combined(u, v) for u, v in combinations(rest, 2)]
         basis.append(next(v for v in rest if inner(v, v)))
     signs: dict[bool, Element] = {}

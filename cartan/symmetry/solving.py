@@ -12,7 +12,7 @@ import sympy as sp
 from cartan import effort
 from cartan.errors import CartanError
 from cartan.forms import Chart, Coframe
-from cartan.forms.calculus import require
+from cartan.forms.calculus import require, require_order
 from cartan.ideals import Ideal
 from cartan.jets import System
 from cartan.jets.system import system_of
@@ -62,8 +62,7 @@ class Count(Displayed):
 
 
 def problem_of(subject: Any, order: int = 0, contact: bool = False) -> FieldProblem:
-    if not isinstance(order, int) or order < 0:
-        raise CartanError(f"the order is a whole number, 0 or more, not {order}")
+    require_order(order)
     if order and contact:
         raise CartanError("ask for contact symmetries or for an order, not both")
     if isinstance(subject, Ideal):

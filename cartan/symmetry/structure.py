@@ -9,7 +9,7 @@ from itertools import combinations
 from cartan.errors import VerificationError
 from cartan.linear.ansatz import express
 from cartan.linear.echelon import Echelon, dot, null_space, transposed
-from cartan.linear.rows import add_multiple, combined, scaled
+from cartan.linear.rows import add_multiple, combined, scaled, weighted_sum
 from cartan.scalars import ONE, ZERO, Scalar, primitive
 
 Element = dict[int, Scalar]
@@ -70,11 +70,8 @@ class Structure:
     @cached_property
     def radical(self) -> Subspace:
         """By Cartan's criterion, what is orthogonal to [g, g] for the Killing form."""
-        rows: Subspace = []
-        for element in self.commutator(self.basis, self.basis):
-            rows.append({})
-            for i, c in element.items():
-                add_multiple(rows[-1], dict(enumerate(self.killing_form[i])), c)
+        form = [dict(enumerate(row)) for row in self.killing_form]
+        rows = [weighted_sum(v, form) for v in self.commutator(self.basis, self.basis)]
         return span(null_space(rows, range(self.dimension)))
 
     def levi_factor(self) -> Subspace:

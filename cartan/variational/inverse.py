@@ -19,7 +19,7 @@ from cartan.jets.jet import Index, Jet
 from cartan.jets.linear_calculus import LinearCalculus
 from cartan.jets.operators import DifferentialOperator, frechet
 from cartan.linear.assumptions import constant_poles
-from cartan.linear.echelon import determinant_and_inverse, dot
+from cartan.linear.echelon import determinant_and_inverse, dot, identity
 from cartan.linear.results import assuming
 from cartan.linear.rows import add_multiple, combined, scaled
 from cartan.linear.system import LinearSystem, Solution, names_in
@@ -81,12 +81,7 @@ def lagrangian(
     """
     obstruction, size = helmholtz(system), len(system.dependent)
     if not obstruction:
-        return _found(
-            system,
-            [[ONE if a == b else ZERO for b in range(size)] for a in range(size)],
-            obstruction,
-            (),
-        )
+        return _found(system, identity(size), obstruction, ())
     order, complete, nonzero = min(order, max(system.order - 1, 0)), False, tuple[Scalar, ...]()
     with effort.time_limit(time_limit):
         for k in range(order + 1):
