@@ -28,6 +28,7 @@ Order = Annotated[
     int, typer.Option(min=0, metavar="N", help="Generalized symmetries, up to this order.")
 ]
 Contact = Annotated[bool, typer.Option("--contact", help="Contact symmetries of one equation.")]
+Cases = Annotated[bool, typer.Option("--classify", help="Split on the parameters.")]
 Seconds = Annotated[
     float | None,
     typer.Option(metavar="SECONDS", help="Stop each problem then, and print what is known."),
@@ -80,13 +81,21 @@ def symmetries(
     count: Annotated[bool, typer.Option("--count", help="Give only the dimension.")] = False,
     order: Order = 0,
     contact: Contact = False,
+    degree: Annotated[
+        int | None,
+        typer.Option(min=0, metavar="N", help="For ODEs: up to this degree in the velocities."),
+    ] = None,
     time_limit: Seconds = None,
     json: Json = False,
     latex: Latex = False,
 ) -> None:
     """The point symmetries of equations, or the isovectors of an ideal."""
+    if count and degree is not None:
+        raise typer.BadParameter("give --count or --degree, not both")
 
     def question(subject: Any) -> Any:
+        if degree is not None:
+            return ct.symmetries(subject, order=order, contact=contact, degree=degree)
         return (ct.count_symmetries if count else ct.symmetries)(
             subject, order=order, contact=contact
         )
@@ -153,7 +162,7 @@ def laws(
     order: Annotated[
         int, typer.Option(min=0, metavar="N", help="The highest order in the multipliers.")
     ] = 1,
-    cases: Annotated[bool, typer.Option("--classify", help="Split on the parameters.")] = False,
+    cases: Cases = False,
     time_limit: Seconds = None,
     json: Json = False,
     latex: Latex = False,
@@ -166,6 +175,26 @@ def laws(
         latex,
         time_limit,
     )
+
+
+@app.command(context_settings=_TEXT_MAY_START_WITH_MINUS)
+def integrals(
+    problems: Problems,
+    degree: Annotated[
+        int, typer.Option(min=0, metavar="N", help="The highest degree in the velocities.")
+    ] = 2,
+    arguments: Annotated[
+        str | None,
+        typer.Option(metavar="NAMES", help='What the coefficients may depend on, as "x y".'),
+    ] = None,
+    cases: Cases = False,
+    time_limit: Seconds = None,
+    json: Json = False,
+    latex: Latex = False,
+) -> None:
+    """First integrals of ordinary differential equations."""
+    search = ct.classify_integrals if cases else ct.first_integrals
+    _run(problems, partial(search, degree=degree, arguments=arguments), json, latex, time_limit)
 
 
 @app.command(context_settings=_TEXT_MAY_START_WITH_MINUS)

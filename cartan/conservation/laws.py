@@ -47,6 +47,7 @@ class Laws(SolutionSpace[Law]):
     variables: tuple[sp.Symbol, ...]
     adjoint: bool
     distinct: bool  # whether it is known that no law here is trivial
+    ansatz: str = ""  # in words, if the multipliers were not sought among all functions
     _NAMING: ClassVar[str] = ": "
 
     @property
@@ -60,7 +61,7 @@ class Laws(SolutionSpace[Law]):
         found, names = " and ".join(parts), ", ".join(map(str, self.variables))
         if not self.complete:
             return f"{found}; INCOMPLETE: the work was cut short."
-        line = f"{found}; proved complete for multipliers in {names}."
+        line = f"{found}; proved complete for multipliers {self.ansatz or 'in ' + names}."
         if not self.adjoint and any(
             law.current is None for law in (*self.laws, *(f.generator for f in self.families))
         ):

@@ -8,11 +8,13 @@ from functools import cache, partial
 from typing import Any
 
 from cartan import effort
+from cartan.conservation.adjoint import adjoint_problem
 from cartan.conservation.laws import Law, Laws, is_evolutionary, law_of, tidied
 from cartan.errors import Unable, VerificationError
 from cartan.forms.calculus import require, require_order
 from cartan.jets import System
 from cartan.jets.bicomplex import current_of
+from cartan.jets.dynamics import Dynamics
 from cartan.jets.linear_calculus import LinearCalculus
 from cartan.jets.operators import frechet
 from cartan.linear.assumptions import constant_poles
@@ -23,6 +25,8 @@ from cartan.linear.system import LinearSystem, Solution, names_in
 from cartan.linear.unknowns import Linear, Term, Unknowns
 from cartan.scalars import Kind, Scalar, generators_within, symbol
 from cartan.symmetry.classification import Classification, cases_of
+from cartan.symmetry.dynamical import Ansatz
+from cartan.symmetry.known import without_known
 from cartan.symmetry.problems import FieldProblem
 from cartan.symmetry.solving import on_one_branch
 from cartan.variational.homotopy import split_off
@@ -37,9 +41,26 @@ def conservation_laws(system: System, *, order: int = 1, time_limit: float | Non
     return _solved(system, order, False, time_limit)
 
 
-def adjoint_symmetries(system: System, *, order: int = 1, time_limit: float | None = None) -> Laws:
-    """The Λ up to an order that solve the adjoint of the linearized equations, on solutions."""
-    return _solved(system, order, True, time_limit)
+def adjoint_symmetries(
+    system: System,
+    *,
+    order: int = 1,
+    degree: int | None = None,
+    ansatz: Any = None,
+    arguments: Any = None,
+    velocities: Any = None,
+    known: Any = None,
+    time_limit: float | None = None,
+) -> Laws:
+    """The Λ up to an order that solve the adjoint of the linearized equations, on solutions.
+
+    For ODEs, a `degree` gives those that are polynomial in the velocities, with one component for each
+    unknown, as for the equations solved for their highest derivatives. `ansatz`, `arguments`,
+    `velocities` and `known` are as in `first_integrals`.
+    """
+    chosen = Ansatz.asked(degree, ansatz, arguments, velocities)
+    found = _solved(system, order, True, time_limit, chosen)
+    return found if known is None else without_known(Dynamics(system), found, known)
 
 
 def classify_laws(
@@ -51,13 +72,16 @@ def classify_laws(
     return cases_of(system, partial(_problem, order=order, adjoint=False), present, time_limit)
 
 
-def _solved(system: System, order: int, adjoint: bool, seconds: float | None) -> Laws:
+def _solved(
+    system: System, order: int, adjoint: bool, seconds: float | None, ansatz: Ansatz | None = None
+) -> Laws:
     with effort.time_limit(seconds):
         try:
-            problem = _problem(system, order, adjoint)
+            problem = _problem(system, order, adjoint, ansatz)
         except effort.INTERRUPTIONS:
             return Laws((), (), None, False, (), (), adjoint, True)
-        return _presented(problem, problem.solve(), adjoint, is_evolutionary(system))
+        found = _presented(problem, problem.solve(), adjoint, is_evolutionary(system))
+    return replace(found, ansatz=ansatz.described(Dynamics(system))) if ansatz else found
 
 
 def _presented(problem: FieldProblem, solution: Solution, adjoint: bool, distinct: bool) -> Laws:
@@ -75,9 +99,11 @@ def _presented(problem: FieldProblem, solution: Solution, adjoint: bool, distinc
         )
 
 
-def _problem(system: Any, order: int, adjoint: bool) -> FieldProblem:
+def _problem(system: Any, order: int, adjoint: bool, ansatz: Ansatz | None = None) -> FieldProblem:
     require(system, System, "the search for multipliers")
     require_order(order)
+    if ansatz:
+        return on_one_branch(system, partial(adjoint_problem, ansatz=ansatz))
     return on_one_branch(system, partial(_on_branch, order=order, adjoint=adjoint))
 
 

@@ -22,9 +22,9 @@ def require(value: Any, kind: type, name: str) -> None:
         raise CartanError(f"{name} needs a {kind.__name__}, not {type(value).__name__}{hint}")
 
 
-def require_order(order: Any) -> None:
+def require_order(order: Any, what: str = "the order") -> None:
     if not isinstance(order, int) or order < 0:
-        raise CartanError(f"the order is a whole number, 0 or more, not {order}")
+        raise CartanError(f"{what} is a whole number, 0 or more, not {order}")
 
 
 def listed(values: Any, what: str, single: Any = ()) -> list[Any]:

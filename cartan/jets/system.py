@@ -50,23 +50,7 @@ class System(Displayed):
     """
 
     def __init__(self, equations: Any, *, independent: Any = None, dependent: Any = None) -> None:
-        many = isinstance(equations, Iterable) and not isinstance(equations, str)
-        listed = list(equations) if many else [equations]
-        if not listed:
-            raise CartanError("a system needs at least one equation")
-        if all(isinstance(equation, str) for equation in listed):
-            scope = Scope()
-            for role, names in (("independent", independent), ("dependent", dependent)):
-                if names is not None:
-                    setattr(scope, role, [x.name for x in as_symbols(names, f"{role}")])
-                    scope.declared.add(role)
-            self._set(*_read(read_problem("\n".join(listed), scope)))
-        else:
-            sides = [sympy_sides(equation) for equation in listed]
-            jet = Jet(*infer_variables(sides, independent, dependent))
-            for pair in sides:
-                check_not_complex(pair, jet)
-            self._set(jet, [(scalar_on(jet, a), scalar_on(jet, b)) for a, b in sides])
+        self._set(*read_sides(equations, independent, dependent))
 
     def _set(self, jet: Jet, sides: Sequence[Sides], check: bool = True) -> None:
         self.jet, self.sides = jet, tuple(sides)
@@ -188,6 +172,25 @@ class System(Displayed):
             " = ".join(written(self._collected(s), as_latex) for s in pair) for pair in self.sides
         )
         return lines(rows, as_latex)
+
+
+def read_sides(equations: Any, independent: Any, dependent: Any) -> tuple[Jet, list[Sides]]:
+    many = isinstance(equations, Iterable) and not isinstance(equations, str)
+    listed = list(equations) if many else [equations]
+    if not listed:
+        raise CartanError("a system needs at least one equation")
+    if all(isinstance(equation, str) for equation in listed):
+        scope = Scope()
+        for role, names in (("independent", independent), ("dependent", dependent)):
+            if names is not None:
+                setattr(scope, role, [x.name for x in as_symbols(names, f"{role}")])
+                scope.declared.add(role)
+        return _read(read_problem("\n".join(listed), scope))
+    sides = [sympy_sides(equation) for equation in listed]
+    jet = Jet(*infer_variables(sides, independent, dependent))
+    for pair in sides:
+        check_not_complex(pair, jet)
+    return jet, [(scalar_on(jet, a), scalar_on(jet, b)) for a, b in sides]
 
 
 def _read(problem: Problem) -> tuple[Jet, list[Sides]]:

@@ -74,7 +74,7 @@ class GeneralSolution:
                 pass
             elif decouplings < _MOST_DECOUPLINGS and (change := self._decoupling(basis)):
                 decouplings += 1
-                self._note_poles(change)
+                self.note_poles(change)
                 self.change(change)
             else:
                 break
@@ -154,7 +154,7 @@ class GeneralSolution:
             for search in sorted((s for s in searches if s.operator), key=lambda s: s.difficulty):
                 if change := search.solved(self.unknowns(), self.separator.assumptions):
                     change = self._companions(basis, search, change) | change
-                    self._note_poles(change)
+                    self.note_poles(change)
                     return change
                 self._unsolved.add((search.unknown, search.place))
                 searches.remove(search)
@@ -182,7 +182,7 @@ class GeneralSolution:
     def _decoupling(self, basis: Basis) -> Change:
         return euclid(basis) or absorb(basis) or remove_sources(basis)
 
-    def _note_poles(self, change: Change) -> None:
+    def note_poles(self, change: Change) -> None:
         for value in change.values():
             for coefficient in value.values():
                 self.separator.assumptions.pivot(coefficient.denominator)

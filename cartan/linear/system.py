@@ -16,6 +16,7 @@ from cartan.linear.families import ScalarFamily, describe, separate_constants
 from cartan.linear.integration import GeneralSolution
 from cartan.linear.rows import add_term
 from cartan.linear.separation import Separator
+from cartan.linear.stages import integrate_in_stages
 from cartan.linear.unknowns import Linear, Term, Unknowns, Vanishing
 from cartan.scalars import ONE, ZERO, Kind, Scalar, generators_within
 
@@ -44,7 +45,8 @@ class LinearSystem:
     `conditions(space, values, vanishing)` yields what must vanish when the unknowns have these
     values; it may leave out the terms in `vanishing`. Besides the variables and the parameters, its
     coefficients may hold symbols for which `is_free` holds, and it must vanish for all their values.
-    `nonzero` is what was assumed on the way here, and `names` are taken.
+    `nonzero` is what was assumed on the way here, and `names` are taken. `stages` may number the
+    unknowns, if the equations for each stage have only earlier ones as sources.
     """
 
     variables: tuple[sp.Symbol, ...]
@@ -53,6 +55,7 @@ class LinearSystem:
     is_free: Callable[[sp.Symbol], bool] = lambda _: False
     nonzero: tuple[Scalar, ...] = ()
     names: frozenset[str] = frozenset()
+    stages: tuple[int, ...] = ()
 
     def split(self, generic: bool = False, strict: bool = False) -> Splitter:
         """Step 1: the equations, split over the free symbols."""
@@ -73,6 +76,8 @@ class LinearSystem:
         try:
             splitter.run()
             general = splitter.general_solution()
+            if self.stages and not splitter.free:
+                integrate_in_stages(general, self.stages)
             basis = _completed(general, splitter.free)
             freedom = _freedom(general, basis)
             basis = general.integrate(basis)

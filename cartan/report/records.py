@@ -8,6 +8,7 @@ from typing import Any
 
 import sympy as sp
 
+from cartan.conservation.integrals import Integrals
 from cartan.conservation.laws import Law, Laws
 from cartan.forms import VectorField
 from cartan.ideals import Ideal
@@ -96,6 +97,26 @@ def _space(found: SolutionSpace) -> Record:
             }
             for family in found.families
         ],
+        "dimension": _dimension(found.dimension),
+        "complete": found.complete,
+        "assumptions": _texts(found.assumptions),
+    }
+
+
+@fields.register
+def _integrals(found: Integrals) -> Record:
+    return {
+        "integrals": _texts(found),
+        "independent": _texts(found.independent()),
+        "families": [
+            {
+                "integral": machine_text(family.generator.value),
+                "functions": _texts(family.functions),
+                "conditions": _texts(family.conditions),
+            }
+            for family in found.families
+        ],
+        "ansatz": found.ansatz,
         "dimension": _dimension(found.dimension),
         "complete": found.complete,
         "assumptions": _texts(found.assumptions),

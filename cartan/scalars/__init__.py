@@ -26,6 +26,7 @@ from cartan.scalars.factors import (
     coefficients,
     common_denominator,
     content,
+    degree_in,
     factors,
     generators_within,
     primitive,

@@ -119,6 +119,14 @@ def coefficients(scalar: Scalar, x: sp.Symbol) -> list[Scalar] | None:
     return [Scalar(scalar.ring, p) * over for p in powers_of(scalar.num, i)]
 
 
+def degree_in(scalar: Scalar, variables: Iterable[sp.Symbol]) -> int:
+    """The total degree of the numerator in the generators that depend on some variables."""
+    if scalar.ring is RATIONALS or not scalar:
+        return 0
+    outer = splitting(scalar.ring, frozenset(variables)).outer
+    return max(sum(int(m[i]) for i in outer) for m in scalar.num.monoms())
+
+
 class Splitting:
     """A ring seen as polynomials in some of its variables, over a ring of the others."""
 

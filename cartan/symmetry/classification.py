@@ -29,7 +29,7 @@ Present = Callable[[FieldProblem, Solution], Any]
 
 @dataclass(frozen=True, repr=False)
 class Case(Displayed):
-    """The `symmetries`, or `laws`, of the `system` where the `conditions` vanish, apart from special cases.
+    """The `symmetries`, `laws` or `integrals` of the `system` where the `conditions` vanish.
 
     `values` holds the parameters that the conditions give explicitly. `classifying_conditions` are
     the equations for an arbitrary function under which there may be more symmetries.
@@ -45,7 +45,7 @@ class Case(Displayed):
     def symmetries(self) -> Any:
         return self.answer
 
-    laws = symmetries
+    laws = integrals = symmetries
 
     def _written(self, as_latex: bool) -> str:
         title = _conditions(self.values, self.conditions, as_latex) or words("generic", as_latex)

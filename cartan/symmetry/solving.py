@@ -15,6 +15,7 @@ from cartan.forms import Chart, Coframe
 from cartan.forms.calculus import require, require_order
 from cartan.ideals import Ideal
 from cartan.jets import System
+from cartan.jets.dynamics import Dynamics
 from cartan.jets.system import system_of
 from cartan.linear.results import (
     DeterminingEquations,
@@ -27,6 +28,8 @@ from cartan.linear.results import (
 from cartan.linear.system import Solution
 from cartan.notation.printing import Displayed, lines, words
 from cartan.scalars import Scalar, on_positive_branch, to_sympy
+from cartan.symmetry.dynamical import Ansatz, dynamical_problem
+from cartan.symmetry.known import without_known
 from cartan.symmetry.problems import FieldProblem, ideal_problem, system_problem
 
 
@@ -61,8 +64,15 @@ class Count(Displayed):
         return lines([words(line + ".", as_latex), *assuming(self.assumptions, as_latex)], as_latex)
 
 
-def problem_of(subject: Any, order: int = 0, contact: bool = False) -> FieldProblem:
+def problem_of(
+    subject: Any, order: int = 0, contact: bool = False, ansatz: Ansatz | None = None
+) -> FieldProblem:
     require_order(order)
+    if ansatz:
+        require(subject, System, "a degree or an ansatz")
+        if order or contact:
+            raise CartanError("a degree or an ansatz goes with neither an order nor contact")
+        return on_one_branch(subject, partial(dynamical_problem, ansatz=ansatz))
     if order and contact:
         raise CartanError("ask for contact symmetries or for an order, not both")
     if isinstance(subject, Ideal):
@@ -116,6 +126,11 @@ def symmetries(
     *,
     order: int = 0,
     contact: bool = False,
+    degree: int | None = None,
+    ansatz: Any = None,
+    arguments: Any = None,
+    velocities: Any = None,
+    known: Any = None,
     time_limit: float | None = None,
 ) -> Symmetries:
     """The point symmetries of a system, or the isovectors of an ideal, each substituted back.
@@ -124,13 +139,18 @@ def symmetries(
     the generalized symmetries Q ∂u up to that order; time derivatives are eliminated from Q where
     the equations allow. After `time_limit` seconds, or on Ctrl-C, the result is what is known by
     then, marked incomplete.
+
+    For ODEs, a `degree` gives the symmetries whose τ and ξ have at most that degree in the velocities.
+    `ansatz`, `arguments`, `velocities` and `known` are as in `first_integrals`.
     """
+    chosen = Ansatz.asked(degree, ansatz, arguments, velocities)
     with effort.time_limit(time_limit):
         try:
-            problem = problem_of(subject, order, contact)
+            problem = problem_of(subject, order, contact, chosen)
         except effort.INTERRUPTIONS:
             return Symmetries((), (), None, False, ())
-        return symmetries_from(problem, problem.solve())
+        found = symmetries_from(problem, problem.solve())
+    return found if known is None else without_known(Dynamics(subject), found, known)
 
 
 def symmetries_from(problem: FieldProblem, solution: Solution) -> Symmetries:

@@ -1,0 +1,141 @@
+"""Adjoint symmetries of ODEs, and the first integrals and Lagrangians that they lead to."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import combinations
+from typing import Any
+
+import sympy as sp
+
+from cartan.conservation.laws import Law, Laws, law_of
+from cartan.errors import CartanError, VerificationError
+from cartan.forms import Chart, Form
+from cartan.forms.calculus import lie, listed
+from cartan.forms.poincare import homotopy
+from cartan.jets import System
+from cartan.jets.dynamics import Dynamics
+from cartan.linear.ansatz import combination, dependencies, relations
+from cartan.linear.assumptions import Assumptions
+from cartan.linear.echelon import rank
+from cartan.linear.results import assuming
+from cartan.linear.rows import add_multiple, combined, weighted_sum
+from cartan.linear.unknowns import Linear
+from cartan.notation.printing import Displayed, lines, words, written
+from cartan.scalars import ONE, ZERO, Scalar, diff, symbol, to_sympy
+from cartan.symmetry.dynamical import Ansatz, Derive
+from cartan.symmetry.problems import FieldProblem
+from cartan.variational.euler import variational_derivatives
+
+
+def adjoint_problem(system: System, ansatz: Ansatz) -> FieldProblem:
+    dynamics = Dynamics(system)
+    return ansatz.problem(
+        dynamics,
+        ansatz.vectors(dynamics),
+        _invariance,
+        lambda values: law_of(system.jet, values, None),
+    )
+
+
+def _invariance(dynamics: Dynamics, derive: Derive, values: list[Linear]) -> Iterator[Linear]:
+    """L_Γ α = 0. Each component of α follows from the one above, and the last gives a condition."""
+    tops = [dynamics.rates[chain[-1]] for chain in dynamics.chains]
+    for chain, row in zip(dynamics.chains, values, strict=True):
+        for x in reversed(chain):
+            row = combined({}, derive(row), -ONE)
+            for value, f in zip(values, tops, strict=True):
+                add_multiple(row, value, -diff(f, x))
+        yield row
+
+
+@dataclass(frozen=True, repr=False)
+class AdjointOutcome(Displayed):
+    """What the `closed` adjoint symmetries, those of the form ∂F/∂v, lead to.
+
+    Either F, less a function of the positions, is among the `integrals`, or Γ(F) is among the
+    `lagrangians`, or it is `degenerate`: its equations hold, but do not give back the system.
+    """
+
+    closed: tuple[Law, ...]
+    integrals: tuple[sp.Expr, ...]
+    lagrangians: tuple[sp.Expr, ...]
+    degenerate: tuple[sp.Expr, ...]
+    assumptions: tuple[sp.Expr, ...]
+
+    def _written(self, as_latex: bool) -> str:
+        kinds = ("first integral ", "Lagrangian ", "degenerate Lagrangian ")
+        parts = zip(kinds, (self.integrals, self.lagrangians, self.degenerate), strict=True)
+        rows = [words(kind, as_latex) + written(f, as_latex) for kind, part in parts for f in part]
+        rows.append(words(f"The closed subspace has dimension {len(self.closed)}.", as_latex))
+        return lines(rows + assuming(self.assumptions, as_latex), as_latex)
+
+
+def integrate_adjoint_symmetries(system: System, adjoint: Any) -> AdjointOutcome:
+    """The first integrals and Lagrangians that come from the span of some adjoint symmetries.
+
+    `adjoint` is a result of `adjoint_symmetries`, or a list of them by their components.
+    """
+    dynamics = Dynamics(system)
+    if any(len(chain) > 2 for chain in dynamics.chains):
+        raise CartanError("this is for equations up to order two; use `first_integrals`")
+    given = adjoint.generators if isinstance(adjoint, Laws) else listed(adjoint, "solutions", Law)
+    vectors = list(map(dynamics.components, given))
+    for vector in vectors:
+        if lie(dynamics.field, dynamics.adjoint_form(list(map(to_sympy, vector)))):
+            raise CartanError(f"{tuple(map(to_sympy, vector))} is no adjoint symmetry")
+    everything = (dynamics.time, *dynamics.states)
+    assumptions, tops = Assumptions(everything), [chain[-1] for chain in dynamics.chains]
+    rows = [dict(enumerate(vector)) for vector in vectors]
+    redundant = dependencies(rows, everything, assumptions)
+    rows = [row for n, row in enumerate(rows) if n not in redundant]
+    pairs = list(combinations(range(len(tops)), 2))
+    curls = [{(i, j): diff(a[i], tops[j]) - diff(a[j], tops[i]) for i, j in pairs} for a in rows]
+    closed = [weighted_sum(c, rows) for c in relations(curls, everything, assumptions)]
+    potentials = [_potential(tops, a) for a in closed]
+    rates = list(map(dynamics.derivative, potentials))
+    # The Euler expressions keep the accelerations free: on solutions they would always vanish.
+    euler = [dict(enumerate(variational_derivatives(system.jet, rate))) for rate in rates]
+    jets = [system.jet.variable(i) for i in system.jet.up_to(2)]
+    exact = dependencies(euler, (dynamics.time, *jets), assumptions)
+    integrals = [_integral(dynamics, combination(c, potentials)) for c in exact.values()]
+    others = [rate for n, rate in enumerate(rates) if n not in exact]
+    regular = [_is_regular(dynamics, rate, assumptions) for rate in others]
+    if not any(regular):  # a sum of degenerate Lagrangians can be regular
+        for base in range(1, len(others) * len(tops) + 1 if len(others) > 1 else 0):
+            mixed = combination({n: ONE * base**n for n in range(len(others))}, others)
+            if _is_regular(dynamics, mixed, assumptions):
+                others[0], regular[0] = mixed, True
+                break
+    return AdjointOutcome(
+        tuple(law_of(system.jet, [a.get(i, ZERO) for i in range(len(tops))], None) for a in closed),
+        tuple(map(to_sympy, integrals)),
+        tuple(to_sympy(f) for f, good in zip(others, regular, strict=True) if good),
+        tuple(to_sympy(f) for f, good in zip(others, regular, strict=True) if not good),
+        (*getattr(adjoint, "assumptions", ()), *map(to_sympy, assumptions.nonzero())),
+    )
+
+
+def _potential(variables: Sequence[sp.Symbol], slopes: dict[int, Scalar]) -> Scalar:
+    """The homotopy checks its result, and takes another path if the origin is singular."""
+    return homotopy(Form(Chart(variables), 1, {(i,): c for i, c in slopes.items() if c})).scalar
+
+
+def _integral(dynamics: Dynamics, potential: Scalar) -> Scalar:
+    """F - h, where Γ(F) is the total derivative of h(t, q)."""
+    rate = dynamics.derivative(potential)
+    momenta = [diff(rate, v) for v in dynamics.velocities]
+    rest = rate - combination(dict(enumerate(momenta)), list(map(symbol, dynamics.velocities)))
+    integral = potential - _potential(
+        (dynamics.time, *dynamics.free), dict(enumerate([rest, *momenta]))
+    )
+    if dynamics.derivative(integral):
+        raise VerificationError("the function from an adjoint symmetry is not constant")
+    return integral
+
+
+def _is_regular(dynamics: Dynamics, lagrangian: Scalar, assumptions: Assumptions) -> bool:
+    v = dynamics.velocities
+    hessian = ({j: diff(diff(lagrangian, a), b) for j, b in enumerate(v)} for a in v)
+    return rank(hessian, assumptions) == len(v)

@@ -1,0 +1,102 @@
+"""Quadratures before the completion, for systems that fall into stages.
+
+In an ansatz that is polynomial in the velocities, the top coefficients obey equations of their own,
+the next ones have those as sources, and so on. Completing all at once divides by the sources.
+Integrating stage by stage, one variable at a time, divides by nothing, and leaves few unknowns.
+Every step is one to one on solutions, so the completion of what is left still proves the count.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from cartan.effort import checkpoint
+from cartan.linear.completion import Basis
+from cartan.linear.integration import Change, GeneralSolution
+from cartan.linear.quadrature import closed_antiderivative
+from cartan.linear.rows import solved
+from cartan.linear.unknowns import Linear, Substitution, Term
+from cartan.scalars import Kind, generators_within, symbol
+
+
+def integrate_in_stages(general: GeneralSolution, stages: Sequence[int]) -> None:
+    """`stages` numbers the unknowns; an equation belongs to the latest stage that it holds."""
+    space, batches = general.space, dict[int, list[Linear]]()
+    for row in general.equations:
+        batches.setdefault(max(stages[space.unknown(term)] for term in row), []).append(row)
+    work = GeneralSolution(space, general.values, [], general.separator)
+    for stage in sorted(batches):
+        substitute = Substitution(space, dict(enumerate(work.values)))
+        work.state = work.values, [*work.equations, *map(substitute, batches[stage])]
+        _settle(work)
+        progress = True
+        while progress:
+            progress = False
+            for place in reversed(range(len(space.variables))):
+                while change := _quadratures(work, place):
+                    checkpoint("integrating: {} equations left", len(work.equations))
+                    work.note_poles(change)
+                    work.change(change)
+                    _settle(work)
+                    progress = True
+    general.state = work.state
+
+
+def _settle(work: GeneralSolution) -> None:
+    """Split the equations, and complete those whose unknowns depend on the first variable alone."""
+    space = work.space
+    while True:
+        ordinary, others = list[Linear](), list[Linear]()
+        for row in _separated(work, work.equations):
+            (
+                others if any(space.arguments[space.unknown(t)] > 1 for t in row) else ordinary
+            ).append(row)
+        basis = Basis(space, ordinary, work.separator)
+        values, reduced = ([basis.reduce(row) for row in rows] for rows in (work.values, others))
+        basis.forget_definitions()
+        work.state = values, [*basis.equations(), *filter(None, reduced)]
+        if not work.eliminate(work.is_harmless):
+            return
+
+
+def _separated(work: GeneralSolution, rows: Iterable[Linear]) -> Iterator[Linear]:
+    space = work.space
+    for row in filter(None, rows):
+        bound = 0
+        for term in row:
+            bound |= space.arguments[space.unknown(term)]
+        free = frozenset(space.symbols(space.dependence(row) & ~bound))
+        yield from _separated(work, work.separator(row, free)) if free else [row]
+
+
+def _quadratures(work: GeneralSolution, place: int) -> Change:
+    """Solutions of equations f_x...x = s, where no unknown in s depends on x."""
+    space, change = work.space, Change()
+    for row in sorted(work.equations, key=len):
+        moving = [term for term in row if space.arguments[space.unknown(term)] >> place & 1]
+        if len(moving) == 1 and (unknown := space.unknown(term := moving[0])) not in change:
+            pure = 0 < space.order(term) == space.counts(term)[place]
+            if (
+                pure
+                and not space.dependence(row) & ~space.arguments[unknown]
+                and (value := _integrated(work, row, term, place))
+            ):
+                change[unknown] = value
+    return change
+
+
+def _integrated(work: GeneralSolution, row: Linear, leader: Term, place: int) -> Linear:
+    space, value = work.space, solved(row, leader)
+    x, rest = space.variables[place], space.arguments[space.unknown(leader)] & ~(1 << place)
+    # Sources with radicals, or under a pivot with variables, have antiderivatives that cost more
+    # than the completion does.
+    kinds = {g.kind for g in generators_within(value.values()) if x in g.symbols}
+    if not kinds <= {Kind.SYMBOL, Kind.EXP, Kind.SIN, Kind.COS, Kind.LOG}:
+        return {}
+    for _ in range(space.order(leader)):
+        for term, source in value.items():
+            if (found := closed_antiderivative(source, x)) is None:
+                return {}
+            value[term] = found
+    work.separator.assumptions.pivot(row[leader])
+    return value | {space.new(rest): symbol(x) ** k for k in range(space.order(leader))}

@@ -1,0 +1,149 @@
+"""The ansatz that is polynomial in the velocities, and the dynamical symmetries that it finds."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from itertools import pairwise
+from typing import Any
+
+import sympy as sp
+
+from cartan.errors import CartanError
+from cartan.forms.calculus import listed, require_order
+from cartan.jets import System
+from cartan.jets.dynamics import Dynamics
+from cartan.jets.evolutionary import EvolutionaryField
+from cartan.linear.ansatz import dependencies, monomials
+from cartan.linear.echelon import dot, transposed
+from cartan.linear.rows import add_multiple, scaled, weighted_sum
+from cartan.linear.system import LinearSystem, names_in
+from cartan.linear.unknowns import Linear, Term, Unknowns
+from cartan.scalars import Scalar, degree_in, diff, symbol
+from cartan.symmetry.problems import FieldProblem
+
+Vector = dict[int, Scalar]
+Derive = Callable[[Linear], Linear]
+Conditions = Callable[[Dynamics, Derive, list[Linear]], Iterable[Linear]]
+
+
+@dataclass(frozen=True)
+class Ansatz:
+    """Σ terms · unknown functions of the `arguments`.
+
+    The terms are the monomials up to a `degree` in the `velocities`, unless they are given.
+    """
+
+    degree: int | None = None
+    terms: Any = None
+    arguments: Any = None
+    velocities: Any = None
+
+    def __post_init__(self) -> None:
+        if (self.degree is None) == (self.terms is None):
+            raise CartanError("give a degree or the terms of an ansatz, but not both")
+        if self.degree is not None:
+            require_order(self.degree, "the degree")
+
+    @classmethod
+    def asked(cls, *options: Any) -> Ansatz | None:
+        return None if all(option is None for option in options) else cls(*options)
+
+    def polynomial_variables(self, dynamics: Dynamics) -> tuple[sp.Symbol, ...]:
+        if self.velocities is None:
+            return dynamics.polynomial_variables
+        return dynamics.variables(self.velocities)
+
+    def base(self, dynamics: Dynamics) -> tuple[sp.Symbol, ...]:
+        """The arguments of the coefficients."""
+        everything = (dynamics.time, *dynamics.states)
+        if self.arguments is None:
+            return tuple(x for x in everything if x not in self.polynomial_variables(dynamics))
+        return tuple(x for x in everything if x in dynamics.variables(self.arguments))
+
+    def described(self, dynamics: Dynamics) -> str:
+        base, velocities = (
+            ", ".join(map(str, part(dynamics))) for part in (self.base, self.polynomial_variables)
+        )
+        kind = (
+            "in the ansatz" if self.degree is None else f"of degree ≤ {self.degree} in {velocities}"
+        )
+        return f"{kind}, with " + (f"coefficients in {base}" if base else "constant coefficients")
+
+    def functions(self, dynamics: Dynamics) -> list[Scalar]:
+        if self.degree is not None:
+            return monomials(list(map(symbol, self.polynomial_variables(dynamics))), self.degree)
+        if not (terms := listed(self.terms, "the terms of an ansatz", str | sp.Expr)):
+            raise CartanError("an ansatz needs at least one term")
+        return list(map(dynamics.scalar, terms))
+
+    def vectors(self, dynamics: Dynamics) -> list[Vector]:
+        """Each term in each component."""
+        return [{a: m} for m in self.functions(dynamics) for a in range(len(dynamics.chains))]
+
+    def problem(
+        self,
+        dynamics: Dynamics,
+        vectors: Sequence[Vector],
+        conditions: Conditions,
+        element: Callable[[list[Scalar]], Any],
+    ) -> FieldProblem:
+        """The linear system for the coefficients of these vectors."""
+        everything = (dynamics.time, *dynamics.states)
+        velocities, base = self.polynomial_variables(dynamics), self.base(dynamics)
+        free = frozenset(everything).difference(base)
+        redundant = dependencies(vectors, free)
+        vectors = [v for n, v in enumerate(vectors) if n not in redundant]
+        columns = transposed(vectors)
+        weights = [columns.get(a, {}) for a in range(1 + max(columns, default=0))]
+        rates = list(enumerate(dynamics.derivative(symbol(x)) for x in base))
+
+        def equations(
+            space: Unknowns, values: list[Linear], vanishing: Container[Term]
+        ) -> Iterable[Linear]:
+            moving = [(i, rate) for i, rate in rates if rate]
+            derive = partial(
+                space.derive, derivation=dynamics.derivative, rates=moving, vanishing=vanishing
+            )
+            return conditions(dynamics, derive, [weighted_sum(w, values) for w in weights])
+
+        def assembled(values: Sequence[Scalar]) -> Any:
+            return element([dot(w.values(), (values[n] for n in w)) for w in weights])
+
+        linear = LinearSystem(
+            base,
+            (base,) * len(vectors),
+            equations,
+            free.__contains__,
+            tuple(dynamics.passive.divisors),
+            names_in([*dynamics.system.scalars, *map(symbol, everything)]),
+            tuple(-max(degree_in(c, velocities) for c in v.values()) for v in vectors),
+        )
+        return FieldProblem(linear, (), (), assembled, tuple(dynamics.passive.discarded))
+
+
+def dynamical_problem(system: System, ansatz: Ansatz) -> FieldProblem:
+    """Fields τ ∂t + ξ ∂q with τ and ξ in the ansatz, counted by their characteristics ξ - τ v."""
+    dynamics = Dynamics(system)
+    flow = {
+        a: rate for a, chain in enumerate(dynamics.chains) if (rate := dynamics.rates[chain[0]])
+    }
+    vectors = ansatz.vectors(dynamics) + [scaled(flow, m) for m in ansatz.functions(dynamics)]
+    return ansatz.problem(
+        dynamics, list(filter(None, vectors)), _linearized, partial(EvolutionaryField, system.jet)
+    )
+
+
+def _linearized(dynamics: Dynamics, derive: Derive, values: list[Linear]) -> Iterator[Linear]:
+    """The components of [Γ, X], for the prolonged field X."""
+    components = {}
+    for chain, value in zip(dynamics.chains, values, strict=True):
+        components[chain[0]] = value
+        for lower, x in pairwise(chain):
+            components[x] = derive(components[lower])
+    for *_, top in dynamics.chains:
+        row = derive(components[top])
+        for x, value in components.items():
+            add_multiple(row, value, -diff(dynamics.rates[top], x))
+        yield row

@@ -1,0 +1,146 @@
+"""Equations of motion from a Lagrangian or a Hamiltonian, and Poisson brackets."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import sympy as sp
+
+from cartan.errors import CartanError
+from cartan.forms.calculus import listed
+from cartan.forms.chart import as_symbols
+from cartan.jets import System
+from cartan.jets.dynamics import Dynamics
+from cartan.jets.jet import Index, Jet
+from cartan.jets.reading import Sides
+from cartan.jets.system import read_sides, system_of
+from cartan.linear.echelon import determinant_and_inverse, dot
+from cartan.linear.quadrature import looks_negative
+from cartan.scalars import ONE, ZERO, Scalar, diff, solve_for, substitute, symbol, to_sympy
+from cartan.variational import inverse
+from cartan.variational.euler import variational_derivatives
+
+
+def lagrange_equations(
+    lagrangian: Any, constraints: Any = (), *, independent: Any = None, dependent: Any = None
+) -> System:
+    """The equations of motion of L(t, q, q'), solved for the accelerations.
+
+    `constraints` are equations in the velocities, such as "z_t = y x_t". Their forces do no virtual
+    work: this is d'Alembert's principle, and Chetaev's rule if they are not linear.
+    """
+    given = [lagrangian, *listed(constraints, "constraints", str | sp.Basic)]
+    jet, ((density, right), *relations) = read_sides(given, independent, dependent)
+    if right or jet.dimension > 1:
+        raise CartanError("a Lagrangian is one expression, in functions of one variable")
+    if any(i.order > 1 for s in (density, *sum(relations, ())) for i in jet.indices(s)):
+        raise CartanError("only first derivatives may occur; `euler` takes any Lagrangian")
+    velocities = [jet.variable(Index(a, (1,))) for a in range(len(jet.dependent))]
+    bound = _solved_constraints(relations, velocities)
+    euler = dict(zip(velocities, variational_derivatives(jet, density), strict=True))
+    free = [v for v in velocities if v not in bound]
+    acceleration = {v: jet.variable(Index(a, (2,))) for a, v in enumerate(velocities)}
+    values = bound | {
+        acceleration[v]: substitute(jet.totals[0](g), bound) for v, g in bound.items()
+    }
+    equations = [
+        substitute(
+            euler[v] + dot((diff(g, v) for g in bound.values()), (euler[w] for w in bound)), values
+        )
+        for v in free
+    ]
+    determinant, weights = determinant_and_inverse(
+        [[diff(e, acceleration[v]) for v in free] for e in equations]
+    )
+    if not determinant:
+        raise CartanError(
+            "the system cannot be solved for its highest derivatives: the Lagrangian is degenerate"
+        )
+    forces = [-substitute(e, {acceleration[v]: ZERO for v in free}) for e in equations]
+    sides = [(symbol(acceleration[v]), dot(w, forces)) for v, w in zip(free, weights, strict=True)]
+    return system_of(jet, sides + [(symbol(v), g) for v, g in bound.items()])
+
+
+def _solved_constraints(
+    relations: Sequence[Sides], velocities: Sequence[sp.Symbol]
+) -> dict[sp.Symbol, Scalar]:
+    """Each constraint solved for the velocity on its left, or else for the last one possible."""
+    bound: dict[sp.Symbol, Scalar] = {}
+    for left, right in relations:
+        equation = substitute(left - right, bound)
+        present = [v for v in reversed(velocities) if v in equation.symbols]
+        present.sort(key=lambda v: (left != symbol(v), diff(equation, v).size))
+        found = ((v, g) for v in present if (g := solve_for(equation, v)) is not None)
+        if not (pair := next(found, None)):
+            raise CartanError(
+                f"the constraint {to_sympy(left - right)} = 0 cannot be solved for a further "
+                "velocity; solve it for one, or use it to remove a coordinate"
+            )
+        bound = {v: substitute(g, dict([pair])) for v, g in bound.items()} | dict([pair])
+    return bound
+
+
+def hamilton_equations(hamiltonian: Any, coordinates: Any, momenta: Any, time: Any = "t") -> System:
+    """q' = ∂H/∂p, p' = -∂H/∂q."""
+    q, p = as_symbols(coordinates, "a coordinate"), as_symbols(momenta, "a momentum")
+    if len(q) != len(p):
+        raise CartanError("there must be one momentum for each coordinate")
+    jet = Jet(time, q + p)
+    function = jet.scalar(hamiltonian)
+    if jet.dimension > 1 or any(i.order for i in jet.indices(function)):
+        raise CartanError(
+            "a Hamiltonian is a function of one time, the coordinates and the momenta"
+        )
+    rates = [diff(function, x) for x in p] + [-diff(function, x) for x in q]
+    return system_of(
+        jet, [(jet.totals[0](symbol(x)), f) for x, f in zip(q + p, rates, strict=True)]
+    )
+
+
+class PoissonStructure:
+    """The inverse of the 2-form Σ dq ∧ dp, where p is a momentum or ∂L/∂v."""
+
+    def __init__(self, system: System, lagrangian: Any = None) -> None:
+        dynamics = self._dynamics = Dynamics(system)
+        pairs = [(symbol(q), symbol(p)) for q, p in dynamics.canonical_pairs]
+        if lagrangian is not None or not pairs:
+            density = _lagrangian_of(dynamics, lagrangian)
+            velocities = (system.jet.variable(Index(a, (1,))) for a in range(len(system.dependent)))
+            momenta = (diff(density, v) for v in velocities)
+            pairs = list(zip(map(symbol, system.dependent), momenta, strict=True))
+        dq, dp = ([[diff(pair[k], x) for pair in pairs] for x in dynamics.states] for k in (0, 1))
+        slopes = list(zip(dq, dp, strict=True))
+        form = [[dot(p, r) - dot(q, s) for r, s in slopes] for q, p in slopes]
+        determinant, self._tensor = determinant_and_inverse(form)
+        if not determinant:
+            raise CartanError("the Lagrangian is degenerate, so it gives no Poisson bracket")
+
+    def __call__(self, f: Any, g: Any) -> sp.Expr:
+        dynamics = self._dynamics
+        df, dg = ([diff(h, x) for x in dynamics.states] for h in map(dynamics.scalar, (f, g)))
+        return to_sympy(dot(df, (dot(row, dg) for row in self._tensor)))
+
+
+def _lagrangian_of(dynamics: Dynamics, given: Any) -> Scalar:
+    system = dynamics.system
+    found = inverse.lagrangian(system).density if given is None else given
+    density = ZERO if found is None else system.scalar(found)
+    if not density or any(i.order > 1 for i in system.jet.indices(density)):
+        raise CartanError(
+            "a Poisson bracket needs Hamilton's equations or a Lagrangian of first order; none was found"
+        )
+    if any(map(dynamics.passive.reduce, variational_derivatives(system.jet, density))):
+        raise CartanError(f"{to_sympy(density)} is no Lagrangian of the system")
+    masses = (diff(diff(density, v), v) for v in dynamics.velocities)
+    return (
+        -density if given is None and looks_negative(next(filter(None, masses), ONE)) else density
+    )
+
+
+def poisson_bracket(system: System, f: Any, g: Any, lagrangian: Any = None) -> sp.Expr:
+    """{f, g} for Hamilton's equations, or for the momenta of a Lagrangian: {q, ∂L/∂v} = 1.
+
+    The Lagrangian is the one given, or else the one that `lagrangian` finds, with a positive first mass.
+    """
+    return PoissonStructure(system, lagrangian)(f, g)
