@@ -110,9 +110,9 @@ def integrate_adjoint_symmetries(system: System, adjoint: Any) -> AdjointOutcome
                 break
     return AdjointOutcome(
         tuple(law_of(system.jet, [a.get(i, ZERO) for i in range(len(tops))], None) for a in closed),
-        tuple(map(to_sympy, integrals)),
-        tuple(to_sympy(f) for f, good in zip(others, regular, strict=True) if good),
-        tuple(to_sympy(f) for f, good in zip(others, regular, strict=True) if not good),
+        tuple(map(dynamics.expression, integrals)),
+        tuple(dynamics.expression(f) for f, good in zip(others, regular, strict=True) if good),
+        tuple(dynamics.expression(f) for f, good in zip(others, regular, strict=True) if not good),
         (*getattr(adjoint, "assumptions", ()), *map(to_sympy, assumptions.nonzero())),
     )
 

@@ -13,7 +13,7 @@ from cartan import effort
 from cartan.forms.calculus import require
 from cartan.jets import System
 from cartan.jets.dynamics import Dynamics
-from cartan.linear.ansatz import dependencies
+from cartan.linear.ansatz import dependencies, express
 from cartan.linear.curves import independent_functions
 from cartan.linear.families import ScalarFamily
 from cartan.linear.results import SolutionSpace, counted, presented
@@ -26,7 +26,8 @@ from cartan.scalars import (
     content,
     degree_in,
     log,
-    replacement,
+    splitting,
+    substitute,
     symbol,
     to_sympy,
 )
@@ -69,7 +70,7 @@ class Integrals(SolutionSpace[Any], Sequence[sp.Expr]):
         dynamics = Dynamics(self.system)
         with effort.without_limit():
             chosen = independent_functions(list(map(dynamics.scalar, self)), dynamics.states)
-        return tuple(map(to_sympy, chosen))
+        return tuple(map(dynamics.expression, chosen))
 
     def brackets(self, lagrangian: Any = None) -> sp.ImmutableMatrix:
         """The matrix of Poisson brackets; see `poisson_bracket`."""
@@ -151,29 +152,46 @@ class _IntegralProblem(FieldProblem):
         families = solution.families if solution.complete else ()
         with effort.without_limit():
             members = [*solution.basis, *(v for family in families for v in _members(family))]
-            found = [f / content([f]) for f in map(self.field, members) if f]
+            found = [
+                _normalized(f, velocities) if f.symbols else ONE
+                for f in map(self.field, members)
+                if f
+            ]
             found.sort(key=lambda f: (degree_in(f, velocities), dynamics.time in f.symbols, f.size))
             rows = [{0: f} for f in (ONE, *found)]
-            redundant = dependencies(rows, (dynamics.time, *dynamics.states))
-            kept = tuple(to_sympy(f) for n, f in enumerate(found, 1) if n not in redundant)
+            everything = (dynamics.time, *dynamics.states)
+            redundant = dependencies(rows, everything)
+            kept = tuple(
+                dynamics.expression(f) for n, f in enumerate(found, 1) if n not in redundant
+            )
             assumptions = solution.assumptions + self.discarded
             fields = presented(
                 replace(solution, basis=(), families=families, assumptions=assumptions),
                 lambda values: Integral(to_sympy(self.field(values))),
             )
-        if fields["dimension"] is not None:
-            constant = len(found) > len(kept) or bool(families)
-            fields["dimension"] -= constant
+        if isinstance(fields["dimension"], int):
+            fields["dimension"] -= express({0: ONE}, rows[1:], everything) is not None
         fields["generators"] = kept
         return Integrals(**fields, system=dynamics.system, ansatz=self.ansatz.described(dynamics))
 
 
+def _normalized(integral: Scalar, velocities: Sequence[sp.Symbol]) -> Scalar:
+    """With coprime integers, and a positive term of highest degree."""
+    parts = splitting(integral.ring, frozenset(velocities)).collect(integral.num)
+    top = parts[max(parts, key=lambda m: (sum(m), m))]
+    return integral / content([integral]) * (-1 if top.leading_coefficient.num < 0 else 1)
+
+
 def _members(family: ScalarFamily) -> Iterator[list[Scalar]]:
     """A free family with one function set to 1 or to an argument, and the others to 0."""
-    for function in () if family.conditions else family.functions:
-        for value in (ONE, *(arg for g in function.generators for arg in g.args)):
-            choice = {to_sympy(f): value if f is function else ZERO for f in family.functions}
-            yield list(map(replacement(choice), family.values))
+    calls = [g for function in family.functions for g in function.generators]
+    if family.conditions or not all(g.args for g in calls):
+        return
+    slots = {g.head[0]: tuple(sp.Dummy() for _ in g.args) for g in calls}
+    for name, own in slots.items():
+        for value in (ONE, *map(symbol, own)):
+            choice = {other: (xs, value if other == name else ZERO) for other, xs in slots.items()}
+            yield [substitute(c, {}, choice) for c in family.values]
 
 
 def _problem(system: Any, ansatz: Ansatz) -> _IntegralProblem:

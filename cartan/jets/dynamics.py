@@ -27,6 +27,7 @@ from cartan.scalars import (
     coefficients,
     diff,
     generators_within,
+    splitting,
     symbol,
     to_sympy,
 )
@@ -83,6 +84,15 @@ class Dynamics(Displayed):
     def scalar(self, value: Any) -> Scalar:
         """A function on the state space."""
         return self.passive.reduce(self.system.scalar(value))
+
+    def expression(self, f: Scalar) -> sp.Expr:
+        """By powers of the velocities, so that a denominator stays with the terms that need it."""
+        velocities = frozenset(self.polynomial_variables)
+        if f.den is None or f.denominator.symbols & velocities:
+            return to_sympy(f)
+        view = splitting(f.ring, velocities)
+        parts = view.collect(f.num).items()
+        return sp.Add(*(to_sympy(view.monomial(m) * c / f.denominator) for m, c in parts))
 
     def variables(self, names: Any) -> tuple[sp.Symbol, ...]:
         """Coordinates of the state space, from their names."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import combinations
 
 import sympy as sp
@@ -26,6 +27,7 @@ from cartan.scalars import (
     sqrt,
     substitute,
     symbol,
+    to_sympy,
     write_roots,
 )
 from cartan.scalars.factors import Splitting
@@ -44,7 +46,12 @@ class Component:
     def values(self) -> dict[sp.Symbol, Scalar]:
         return dict(self.pairs)
 
-    @property
+    @cached_property
+    def key(self) -> tuple[int, list[str]]:
+        """For sorting: wide components first, and in the same order in every run."""
+        return len(self.pairs), [str(v) for x, value in self.pairs for v in (x, to_sympy(value))]
+
+    @cached_property
     def conditions(self) -> list[Scalar]:
         """One equation for each value."""
         found = []

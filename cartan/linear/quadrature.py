@@ -66,12 +66,18 @@ def closed_antiderivative(f: Scalar, x: sp.Symbol) -> Scalar | None:
     if polynomial is not None:
         return sum((c * symbol(x) ** k / k for k, c in enumerate(polynomial, 1)), ZERO)
     f = f.trimmed()
-    for method in (_parallel, _by_sympy):
+    for method in (_of_exponential, _parallel, _by_sympy):
         with suppress(CartanError):
             found = method(f, x)
             if found is not None and diff(found, x) == f:
                 return found
     return None
+
+
+def _of_exponential(f: Scalar, x: sp.Symbol) -> Scalar | None:
+    """f over its rate of growth, if that is constant."""
+    rate = diff(f, x) / f if len(f.num) == 1 and f.size < 4 else symbol(x)
+    return f / rate if rate and x not in rate.symbols else None
 
 
 def _parts(f: Scalar, x: sp.Symbol) -> list[Scalar]:

@@ -9,14 +9,19 @@ Every step is one to one on solutions, so the completion of what is left still p
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import combinations
 
 from cartan.effort import checkpoint
 from cartan.linear.completion import Basis
 from cartan.linear.integration import Change, GeneralSolution
 from cartan.linear.quadrature import closed_antiderivative
-from cartan.linear.rows import solved
+from cartan.linear.rows import combined, solved
 from cartan.linear.unknowns import Linear, Substitution, Term
-from cartan.scalars import Kind, generators_within, symbol
+from cartan.scalars import ONE, Kind, generators_within, symbol
+
+# Sources with other kernels, radicals above all, have antiderivatives that cost more than the
+# completion does.
+_TAME = {Kind.SYMBOL, Kind.EXP, Kind.SIN, Kind.COS, Kind.LOG}
 
 
 def integrate_in_stages(general: GeneralSolution, stages: Sequence[int]) -> None:
@@ -39,24 +44,41 @@ def integrate_in_stages(general: GeneralSolution, stages: Sequence[int]) -> None
                     work.change(change)
                     _settle(work)
                     progress = True
+        if conditions := list(_cross_derivatives(work)):
+            work.state = work.values, [*work.equations, *conditions]
+            _settle(work)
     general.state = work.state
 
 
 def _settle(work: GeneralSolution) -> None:
-    """Split the equations, and complete those whose unknowns depend on the first variable alone."""
+    """Split the equations, and complete those with constant coefficients or in the first variable."""
     space = work.space
     while True:
         ordinary, others = list[Linear](), list[Linear]()
         for row in _separated(work, work.equations):
-            (
-                others if any(space.arguments[space.unknown(t)] > 1 for t in row) else ordinary
-            ).append(row)
+            several = any(space.arguments[space.unknown(term)] > 1 for term in row)
+            constant = all(c.rational is not None for c in row.values())
+            (others if several and not constant else ordinary).append(row)
         basis = Basis(space, ordinary, work.separator)
         values, reduced = ([basis.reduce(row) for row in rows] for rows in (work.values, others))
         basis.forget_definitions()
         work.state = values, [*basis.equations(), *filter(None, reduced)]
         if not work.eliminate(work.is_harmless):
             return
+
+
+def _cross_derivatives(work: GeneralSolution) -> Iterator[Linear]:
+    """The conditions on sources in the first variable alone that give the gradient of an unknown."""
+    space, slopes = work.space, dict[int, dict[int, Linear]]()
+    for row in work.equations:
+        moving = [term for term in row if space.arguments[space.unknown(term)] > 1]
+        if len(moving) == 1 and space.order(term := moving[0]) == 1:
+            work.separator.assumptions.pivot(row[term])
+            place = space.counts(term).index(1)
+            slopes.setdefault(space.unknown(term), {})[place] = solved(row, term)
+    for gradient in slopes.values():
+        for (i, a), (j, b) in combinations(gradient.items(), 2):
+            yield combined(space.diff(a, j), space.diff(b, i), -ONE)
 
 
 def _separated(work: GeneralSolution, rows: Iterable[Linear]) -> Iterator[Linear]:
@@ -88,10 +110,7 @@ def _quadratures(work: GeneralSolution, place: int) -> Change:
 def _integrated(work: GeneralSolution, row: Linear, leader: Term, place: int) -> Linear:
     space, value = work.space, solved(row, leader)
     x, rest = space.variables[place], space.arguments[space.unknown(leader)] & ~(1 << place)
-    # Sources with radicals, or under a pivot with variables, have antiderivatives that cost more
-    # than the completion does.
-    kinds = {g.kind for g in generators_within(value.values()) if x in g.symbols}
-    if not kinds <= {Kind.SYMBOL, Kind.EXP, Kind.SIN, Kind.COS, Kind.LOG}:
+    if any(g.kind not in _TAME for g in generators_within(value.values()) if x in g.symbols):
         return {}
     for _ in range(space.order(leader)):
         for term, source in value.items():

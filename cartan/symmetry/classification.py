@@ -19,7 +19,7 @@ from cartan.linear.parameters import Component, components, degenerations
 from cartan.linear.results import Assignment, assuming
 from cartan.linear.system import Solution
 from cartan.notation.printing import Displayed, lines, words, written
-from cartan.scalars import Kind, Scalar, generators_within, substitute, symbol, to_sympy
+from cartan.scalars import Kind, Scalar, generators_within, substitute, to_sympy, write_roots
 from cartan.symmetry.problems import FieldProblem
 from cartan.symmetry.solving import mapped_subject, problem_of, symmetries_from
 
@@ -162,12 +162,7 @@ class _Search:
     def run(self) -> None:
         waiting, seen = [Component()], list[Component]()
         while waiting:
-            waiting.sort(
-                key=lambda c: (
-                    len(c.pairs),
-                    [str(to_sympy(v)) for pair in c.pairs for v in (symbol(pair[0]), pair[1])],
-                )
-            )
+            waiting.sort(key=lambda c: c.key)
             component = waiting.pop(0)
             effort.checkpoint(
                 "classifying: {} cases, {} candidates left", len(self.kept), len(waiting)
@@ -220,7 +215,7 @@ class _Search:
         self, component: Component, solution: Solution, variables: frozenset[sp.Symbol]
     ) -> Iterator[Component]:
         for assumption in solution.assumptions:
-            found = degenerations(assumption, variables)
+            found = degenerations(write_roots(assumption, constants=True), variables)
             try:
                 for inner in found or []:
                     yield from components(component.conditions + inner.conditions)

@@ -31,6 +31,7 @@ def lagrange_equations(
     work: this is d'Alembert's principle, and Chetaev's rule if they are not linear.
     """
     given = [lagrangian, *listed(constraints, "constraints", str | sp.Basic)]
+    given = [f"{e.rstrip()} = 0" if isinstance(e, str) and "=" not in e else e for e in given]
     jet, ((density, right), *relations) = read_sides(given, independent, dependent)
     if right or jet.dimension > 1:
         raise CartanError("a Lagrangian is one expression, in functions of one variable")
@@ -119,7 +120,7 @@ class PoissonStructure:
     def __call__(self, f: Any, g: Any) -> sp.Expr:
         dynamics = self._dynamics
         df, dg = ([diff(h, x) for x in dynamics.states] for h in map(dynamics.scalar, (f, g)))
-        return to_sympy(dot(df, (dot(row, dg) for row in self._tensor)))
+        return dynamics.expression(dot(df, (dot(row, dg) for row in self._tensor)))
 
 
 def _lagrangian_of(dynamics: Dynamics, given: Any) -> Scalar:
