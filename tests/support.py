@@ -86,3 +86,22 @@ def is_symmetry_of_evolution(right_side, field):
 
 def corpus(name):
     return tomllib.loads((ROOT / "tests" / "data" / f"{name}.toml").read_text(encoding="utf-8"))
+
+
+_DMV = "u_t + (u (u^2 + v^2) + be u + {} v - v_x)_x = 0; v_t + (v (u^2 + v^2) + th u + de v + u_x)_x = 0"
+_HIROTA_SATSUMA = "u_t = {} (6 u u_x + u_xxx) - 2 v v_x; v_t = -3 u v_x - v_xxx"
+EVOLUTION = {
+    "kdv": "u_t = 6 u u_x + u_xxx",
+    "mkdv": "u_t = 6 u^2 u_x + u_xxx",
+    "burgers": "u_t = u_xx + 2 u u_x",
+    "sk": "u_t = 5 u^2 u_x + 5 u_x u_xx + 5 u u_xxx + u_5x",
+    "family": "u_t + a u^2 u_x + b u_x u_xx + g u u_xxx + u_5x = 0",
+    "dmv": _DMV.format("ga"),
+    "dmv=": _DMV.format("th"),
+    "nls": "u_t = u_xx + 2 u^2 v; v_t = -v_xx - 2 u v^2",
+    "hs": _HIROTA_SATSUMA.format("a"),
+    "hs=": _HIROTA_SATSUMA.format("1/2"),
+    "boussinesq": "u_t = -v_x; v_t = -be u_x + 3 u u_x + al u_xxx",
+    "toda": "u_t = v[-1] - v; v_t = v (u - u[1])",
+    "volterra": "u_t = u (u[1] - u[-1])",
+}

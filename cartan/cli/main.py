@@ -14,7 +14,7 @@ import cartan as ct
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 # An equation may start with a minus sign, which must not pass for an option.
-_TEXT_MAY_START_WITH_MINUS = {"ignore_unknown_options": True}
+_command = app.command(context_settings={"ignore_unknown_options": True})
 
 Problems = Annotated[
     list[str],
@@ -29,6 +29,11 @@ Order = Annotated[
 ]
 Contact = Annotated[bool, typer.Option("--contact", help="Contact symmetries of one equation.")]
 Cases = Annotated[bool, typer.Option("--classify", help="Split on the parameters.")]
+Ranks = Annotated[str, typer.Option(metavar="A..B", help="One rank, or a range of them.")]
+Weight = Annotated[
+    list[str] | None, typer.Option(metavar="RULE", help="A rule for a weight, as v=2 or v=u.")
+]
+Explicit = Annotated[int, typer.Option(min=0, metavar="N", help="The highest degree in x and t.")]
 Seconds = Annotated[
     float | None,
     typer.Option(metavar="SECONDS", help="Stop each problem then, and print what is known."),
@@ -75,7 +80,7 @@ def _cartan(
     """
 
 
-@app.command(context_settings=_TEXT_MAY_START_WITH_MINUS)
+@_command
 def symmetries(
     problems: Problems,
     count: Annotated[bool, typer.Option("--count", help="Give only the dimension.")] = False,
@@ -103,7 +108,7 @@ def symmetries(
     _run(problems, question, json, latex, time_limit)
 
 
-@app.command(context_settings=_TEXT_MAY_START_WITH_MINUS)
+@_command
 def determining(
     problems: Problems,
     order: Order = 0,
@@ -122,7 +127,7 @@ def determining(
     )
 
 
-@app.command(context_settings=_TEXT_MAY_START_WITH_MINUS)
+@_command
 def classify(
     problems: Problems,
     order: Order = 0,
@@ -135,7 +140,7 @@ def classify(
     _run(problems, partial(ct.classify, order=order, contact=contact), json, latex, time_limit)
 
 
-@app.command(context_settings=_TEXT_MAY_START_WITH_MINUS)
+@_command
 def reduce(
     problems: Problems,
     by: Annotated[
@@ -156,7 +161,7 @@ def reduce(
     _run(problems, partial(reductions, fields=by or []), json, latex, time_limit)
 
 
-@app.command(context_settings=_TEXT_MAY_START_WITH_MINUS)
+@_command
 def laws(
     problems: Problems,
     order: Annotated[
@@ -177,7 +182,7 @@ def laws(
     )
 
 
-@app.command(context_settings=_TEXT_MAY_START_WITH_MINUS)
+@_command
 def integrals(
     problems: Problems,
     degree: Annotated[
@@ -197,7 +202,60 @@ def integrals(
     _run(problems, partial(search, degree=degree, arguments=arguments), json, latex, time_limit)
 
 
-@app.command(context_settings=_TEXT_MAY_START_WITH_MINUS)
+@_command
+def densities(
+    problems: Problems,
+    rank: Ranks = "0..6",
+    weight: Weight = None,
+    explicit: Explicit = 0,
+    time_limit: Seconds = None,
+    json: Json = False,
+    latex: Latex = False,
+) -> None:
+    """Conserved densities of an evolution equation or a lattice, by rank."""
+    options = {"rank": rank, "weights": weight, "explicit": explicit}
+    _run(problems, partial(ct.conserved_densities, **options), json, latex, time_limit)
+
+
+@_command
+def hierarchy(
+    problems: Problems,
+    rank: Ranks = "0..6",
+    weight: Weight = None,
+    explicit: Explicit = 0,
+    time_limit: Seconds = None,
+    json: Json = False,
+    latex: Latex = False,
+) -> None:
+    """Higher symmetries of an evolution equation or a lattice, by rank."""
+    options = {"rank": rank, "weights": weight, "explicit": explicit}
+    _run(problems, partial(ct.higher_symmetries, **options), json, latex, time_limit)
+
+
+@_command
+def recursion(
+    problems: Problems,
+    rank: Annotated[str | None, typer.Option(metavar="A..B", help="The ranks to search.")] = None,
+    weight: Weight = None,
+    time_limit: Seconds = None,
+    json: Json = False,
+    latex: Latex = False,
+) -> None:
+    """A recursion operator of an evolution equation or a lattice."""
+    _run(
+        problems, partial(ct.recursion_operator, rank=rank, weights=weight), json, latex, time_limit
+    )
+
+
+@_command
+def painleve(
+    problems: Problems, time_limit: Seconds = None, json: Json = False, latex: Latex = False
+) -> None:
+    """The Painlevé test: dominant behaviours, resonances and compatibility conditions."""
+    _run(problems, ct.painleve_test, json, latex, time_limit)
+
+
+@_command
 def euler(problems: Problems, json: Json = False, latex: Latex = False) -> None:
     """The Euler-Lagrange expressions of a Lagrangian, such as "u_t^2/2 - u_x^2/2"."""
     from cartan.variational.euler import euler_lagrange
@@ -205,7 +263,7 @@ def euler(problems: Problems, json: Json = False, latex: Latex = False) -> None:
     _run(problems, euler_lagrange, json, latex, None, equations=False)
 
 
-@app.command(context_settings=_TEXT_MAY_START_WITH_MINUS)
+@_command
 def lagrangian(
     problems: Problems, time_limit: Seconds = None, json: Json = False, latex: Latex = False
 ) -> None:

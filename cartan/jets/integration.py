@@ -11,7 +11,7 @@ _ROUNDS = 3
 
 def flux(function: Scalar, jet: Jet, i: int) -> Scalar | None:
     """A function with this total derivative by the i-th variable, if one is found in closed form."""
-    found, rest = _peeled(function, jet, i)
+    found, rest = peeled(function, jet, i)
     closed = all(g.kind is not Kind.INTEGRAL for g in generators_within([found]))
     return found if found and closed and not rest else None
 
@@ -23,7 +23,7 @@ def fluxes(function: Scalar, jet: Jet) -> list[Scalar] | None:
     ):
         current, rest = [ZERO] * jet.dimension, function
         for i in order * _ROUNDS:
-            part, rest = _peeled(rest, jet, i)
+            part, rest = peeled(rest, jet, i)
             current[i] += part
             if not jet.indices(rest):
                 current[0] += antiderivative(rest, jet.independent[0])
@@ -31,7 +31,7 @@ def fluxes(function: Scalar, jet: Jet) -> list[Scalar] | None:
     return None
 
 
-def _peeled(function: Scalar, jet: Jet, i: int) -> tuple[Scalar, Scalar]:
+def peeled(function: Scalar, jet: Jet, i: int) -> tuple[Scalar, Scalar]:
     """G and the rest in function = D_i G + rest, integrating the terms linear in a top derivative."""
     found, done = ZERO, set[Index]()
     while indices := [

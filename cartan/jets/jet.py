@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cache, partial
-from itertools import combinations_with_replacement
+from itertools import combinations_with_replacement, product
+from math import comb, prod
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -16,6 +17,8 @@ from cartan.jets import reading
 from cartan.notation.names import read_subscript
 from cartan.notation.printing import written
 from cartan.scalars import ONE, Derivation, Scalar, diff, number, substitute, symbol, terms, total
+
+Counts = tuple[int, ...]
 
 
 class Index(NamedTuple):
@@ -43,6 +46,8 @@ class Jet(Chart):
     Its basis of 1-forms is dx^i and the contact forms θu_J = du_J - u_Ji dx^i. `differentials` are the
     dx^i, and `frame` the total derivatives.
     """
+
+    is_lattice = False
 
     def __init__(self, independent: str | Iterable[Any], dependent: str | Iterable[Any]) -> None:
         self.independent = as_symbols(independent, "an independent variable")
@@ -117,6 +122,29 @@ class Jet(Chart):
     def total(self, i: int, value: Any = None) -> Derivation:
         """The total derivative by the i-th variable; `value(index)` may stand in for a derivative."""
         return Derivation(partial(self._rate, i, value), partial(self._moves, i))
+
+    def stepped(self, scalar: Scalar, counts: Sequence[int]) -> Scalar:
+        """D_I of a function."""
+        for derivation, k in zip(self.totals, counts, strict=True):
+            for _ in range(k):
+                scalar = derivation(scalar)
+        return scalar
+
+    def leibniz(self, counts: Counts, c: Scalar, adjoint: bool = False) -> dict[Counts, Scalar]:
+        """D_I ∘ c = Σ C(I, J) (D_(I-J) c) D_J, or the same for the adjoint of D_I."""
+        sign = (-1) ** sum(counts) if adjoint else 1
+        return {
+            inner: self.stepped(c, tuple(map(int.__sub__, counts, inner)))
+            * prod(map(comb, counts, inner), start=sign)
+            for inner in product(*(range(k + 1) for k in counts))
+        }
+
+    def step_label(self, counts: Counts, as_latex: bool) -> str:
+        pairs = zip(self.independent, counts, strict=True)
+        names = [written(x, as_latex) for x, k in pairs for _ in range(k)]
+        return (
+            "" if not names else f"D_{{{' '.join(names)}}}" if as_latex else f"D_{''.join(names)}"
+        )
 
     def pulled_back(
         self,

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from itertools import product
-from math import comb, prod
 from typing import Any
 
 import sympy as sp
@@ -14,7 +13,7 @@ from cartan.forms.calculus import listed, require
 from cartan.jets.jet import Index, Jet
 from cartan.linear.rows import add_term, combined, scaled
 from cartan.notation.names import read_subscript
-from cartan.notation.printing import Displayed, combination, lines, written
+from cartan.notation.printing import Displayed, combination, lines
 from cartan.scalars import ONE, Scalar, diff, to_sympy, total
 
 Entries = dict[tuple[int, Index], Scalar]  # (row, column and derivative) -> coefficient
@@ -60,29 +59,18 @@ class DifferentialOperator(Displayed):
             raise CartanError(f"the operator takes {self.shape[1]} functions, not {len(values)}")
         terms: list[list[Scalar]] = [[] for _ in range(self.shape[0])]
         for (m, index), c in self.entries.items():
-            terms[m].append(c * differentiated(self.jet, values[index.unknown], index.counts))
+            terms[m].append(c * self.jet.stepped(values[index.unknown], index.counts))
         return list(map(total, terms))
 
     def __call__(self, functions: Any) -> tuple[sp.Expr, ...]:
         values = list(map(self.jet.scalar, listed(functions, "functions", str | sp.Expr)))
         return tuple(map(to_sympy, self.applied(values)))
 
-    def _after(self, counts: tuple[int, ...], c: Scalar) -> list[tuple[tuple[int, ...], Scalar]]:
-        """D_I ∘ c = Σ C(I, J) (D_(I-J) c) D_J."""
-        return [
-            (
-                inner,
-                differentiated(self.jet, c, tuple(map(int.__sub__, counts, inner)))
-                * prod(map(comb, counts, inner)),
-            )
-            for inner in product(*(range(k + 1) for k in counts))
-        ]
-
     def __matmul__(self, other: DifferentialOperator) -> DifferentialOperator:
         self._check(other, self.shape[1] == getattr(other, "shape", (0,))[0])
         entries: Entries = {}
         for ((m, left), p), ((k, right), q) in product(self.entries.items(), other.entries.items()):
-            for inner, c in self._after(left.counts, q) if left.unknown == k else ():
+            for inner, c in self.jet.leibniz(left.counts, q).items() if left.unknown == k else ():
                 add_term(
                     entries,
                     (m, Index(right.unknown, tuple(map(int.__add__, inner, right.counts)))),
@@ -94,8 +82,8 @@ class DifferentialOperator(Displayed):
         """The formal adjoint: the transpose, with c D_I replaced by (-D)_I ∘ c."""
         entries: Entries = {}
         for (m, index), value in self.entries.items():
-            for inner, c in self._after(index.counts, value):
-                add_term(entries, (index.unknown, Index(m, inner)), c * (-1) ** index.order)
+            for inner, c in self.jet.leibniz(index.counts, value, adjoint=True).items():
+                add_term(entries, (index.unknown, Index(m, inner)), c)
         return self.of(self.jet, (self.shape[1], self.shape[0]), entries)
 
     def _check(self, other: Any, fits: bool) -> None:
@@ -126,41 +114,27 @@ class DifferentialOperator(Displayed):
     def __hash__(self) -> int:
         return hash(frozenset(self.entries.items()) or 0)
 
-    def _written(self, as_latex: bool) -> str:
-        def label(counts: tuple[int, ...]) -> str:
-            names = [
-                written(x, as_latex)
-                for x, k in zip(self.jet.independent, counts, strict=True)
-                for _ in range(k)
-            ]
-            return (
-                ""
-                if not names
-                else f"D_{{{' '.join(names)}}}"
-                if as_latex
-                else f"D_{''.join(names)}"
-            )
-
-        ordered = sorted(self.entries, key=lambda key: (key[1].order, key[1].counts))
-        rows = [
-            [
-                combination(
-                    (
-                        (to_sympy(self.entries[k]), label(k[1].counts))
-                        for k in ordered
-                        if (k[0], k[1].unknown) == (m, a)
-                    ),
-                    as_latex,
-                )
-                for a in range(self.shape[1])
-            ]
-            for m in range(self.shape[0])
+    def labelled(self, m: int, a: int, as_latex: bool) -> list[tuple[sp.Expr, str]]:
+        """The terms of one entry, by rising order."""
+        own = [index for row, index in self.entries if (row, index.unknown) == (m, a)]
+        return [
+            (to_sympy(self.entries[m, index]), self.jet.step_label(index.counts, as_latex))
+            for index in sorted(own, key=lambda index: (index.order, index.counts))
         ]
-        return (
-            rows[0][0]
-            if self.shape == (1, 1)
-            else lines((f"[{', '.join(row)}]" for row in rows), as_latex)
-        )
+
+    def _written(self, as_latex: bool) -> str:
+        return written_matrix(self, as_latex)
+
+
+def written_matrix(operator: Any, as_latex: bool) -> str:
+    height, width = operator.shape
+    rows = [
+        [combination(operator.labelled(m, a, as_latex), as_latex) for a in range(width)]
+        for m in range(height)
+    ]
+    if operator.shape == (1, 1):
+        return rows[0][0]
+    return lines((f"[{', '.join(row)}]" for row in rows), as_latex)
 
 
 def counts_of(jet: Jet, subscript: Any) -> tuple[int, ...]:
@@ -171,13 +145,6 @@ def counts_of(jet: Jet, subscript: Any) -> tuple[int, ...]:
             f"{subscript} is not made of the independent variables, {', '.join(names)}"
         )
     return tuple(map(found.count, names))
-
-
-def differentiated(jet: Jet, scalar: Scalar, counts: Sequence[int]) -> Scalar:
-    for derivation, k in zip(jet.totals, counts, strict=True):
-        for _ in range(k):
-            scalar = derivation(scalar)
-    return scalar
 
 
 def frechet(jet: Jet, functions: Any) -> DifferentialOperator:

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 Sides = tuple[Scalar, Scalar]
 
 
-def _meaning(problem: Problem, jet: Jet, forms: dict[str, Any] | None = None) -> Meaning:
+def meaning_on(problem: Problem, jet: Jet, forms: dict[str, Any] | None = None) -> Meaning:
     names = {x.name: x for x in jet.independent + jet.dependent} | (forms or {})
     places = {x.name: i for i, x in enumerate(jet.independent)}
 
@@ -59,12 +59,12 @@ def form_on(jet: Jet, text: str) -> Any:
     problem = read_problem(text, scope)
     if len(problem.relations) > 1 or len(problem.relations[0].children) > 1:
         raise located(problem.relations[-1].children[-1], "expected one form")
-    return _meaning(problem, jet, forms)(problem.relations[0].children[0])
+    return meaning_on(problem, jet, forms)(problem.relations[0].children[0])
 
 
 def equations_of(problem: Problem, jet: Jet) -> list[Sides]:
     """The two sides of each relation of a text."""
-    meaning, found = _meaning(problem, jet), []
+    meaning, found = meaning_on(problem, jet), []
     for relation in problem.relations:
         sides = [meaning(side) for side in relation.children[::2]]
         with meaning.at(relation):
@@ -85,14 +85,21 @@ def check_not_complex(sides: Sequence[sp.Expr], jet: Jet) -> None:
                 )
 
 
+def expression_on(jet: Jet, text: str, parameters: Iterable[str] = ()) -> Problem:
+    xs, us = ([v.name for v in part] for part in (jet.independent, jet.dependent))
+    declared = {"independent", "dependent"}
+    problem = read_problem(
+        text, Scope(xs, us, [*parameters], declared=declared, shifts=jet.is_lattice)
+    )
+    if len(problem.relations) > 1 or len(problem.relations[0].children) > 1:
+        raise located(problem.relations[-1].children[-1], "expected one expression")
+    return problem
+
+
 def scalar_on(jet: Jet, value: Any, parameters: Iterable[sp.Symbol] = ()) -> Scalar:
     """A function on the jet space: text, or an expression in u_x or in u(x, t).diff(x)."""
     if isinstance(value, str):
-        names = ([x.name for x in xs] for xs in (jet.independent, jet.dependent, parameters))
-        scope = Scope(next(names), next(names), next(names), declared={"independent", "dependent"})
-        problem = read_problem(value, scope)
-        if len(problem.relations) > 1 or len(problem.relations[0].children) > 1:
-            raise located(problem.relations[-1].children[-1], "expected one expression")
+        problem = expression_on(jet, value, map(str, parameters))
         return equations_of(problem, jet)[0][0]
     unknowns = {u.name: u for u in jet.dependent}
 

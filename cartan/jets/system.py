@@ -25,6 +25,7 @@ from cartan.jets.reading import (
     scalar_on,
     sympy_sides,
 )
+from cartan.notation.names import read_shift
 from cartan.notation.printing import Displayed, lines, written
 from cartan.notation.problem import Problem, read_problem
 from cartan.notation.scope import Scope
@@ -50,18 +51,39 @@ class System(Displayed):
     """
 
     def __init__(self, equations: Any, *, independent: Any = None, dependent: Any = None) -> None:
-        self._set(*read_sides(equations, independent, dependent))
+        self._set(*read_sides(equations, independent, dependent, shifts=True))
 
     def _set(self, jet: Jet, sides: Sequence[Sides], check: bool = True) -> None:
-        self.jet, self.sides = jet, tuple(sides)
-        self.scalars = tuple(left - right for left, right in sides)
-        if not check:
-            return
-        if not any(self.scalars):
+        self.jet, self.relations = jet, tuple(sides)
+        self._scalars = tuple(left - right for left, right in sides)
+        sites = {x: read_shift(x.name) for s in self._scalars for x in s.symbols}
+        names = [u.name for u in jet.dependent]
+        self._shifted = {x for x, (stem, shift) in sites.items() if shift and stem in names}
+        if check and not any(self._scalars):
             raise CartanError("the equations hold identically")
+        if not check or self.is_lattice:
+            return
         if sum(scalar.size for scalar in self.scalars) <= _CHECKED_AT_ONCE:
             with suppress(Unable):  # which concerns only those who need leading derivatives
                 _ = self.passive
+
+    @property
+    def is_lattice(self) -> bool:
+        """Whether shifts such as u[1] occur."""
+        return bool(self._shifted)
+
+    @property
+    def scalars(self) -> tuple[Scalar, ...]:
+        """The equations, for the tools that would take u[1] for a constant; see `relations`."""
+        if self.is_lattice:
+            raise CartanError(
+                "this has no method for a lattice; see `cartan densities`, `hierarchy` and `recursion`"
+            )
+        return self._scalars
+
+    @property
+    def sides(self) -> tuple[Sides, ...]:
+        return self.relations if self.scalars else ()
 
     @property
     def independent(self) -> tuple[sp.Symbol, ...]:
@@ -73,23 +95,23 @@ class System(Displayed):
 
     @property
     def parameters(self) -> tuple[sp.Symbol, ...]:
-        symbols = frozenset().union(*(scalar.symbols for scalar in self.scalars))
+        symbols = frozenset().union(*(scalar.symbols for scalar in self._scalars)) - self._shifted
         constants = (x for x in symbols if x not in self.independent and not self.jet.index(x))
         return tuple(sorted(constants, key=sp.default_sort_key))
 
     @property
     def functions(self) -> tuple[sp.Expr, ...]:
         """The arbitrary functions, with their arguments."""
-        return arbitrary_functions(self.scalars)
+        return arbitrary_functions(self._scalars)
 
     @property
     def equations(self) -> tuple[sp.Expr, ...]:
         """The left side less the right side of each equation."""
-        return tuple(map(to_sympy, self.scalars))
+        return tuple(map(to_sympy, self._scalars))
 
     @property
     def order(self) -> int:
-        return max((index.order for s in self.scalars for index in self.jet.indices(s)), default=0)
+        return max((index.order for s in self._scalars for index in self.jet.indices(s)), default=0)
 
     @property
     def leading_derivatives(self) -> tuple[sp.Symbol, ...]:
@@ -145,16 +167,19 @@ class System(Displayed):
             if str(old if old.is_Symbol else old.func) not in map(str, known):
                 raise CartanError(f"{old} is no parameter or arbitrary function of the system")
         replace = replacement({to_sympy(old): new for old, new in values.items()})
-        return system_of(self.jet, [(replace(a), replace(b)) for a, b in self.sides])
+        return system_of(self.jet, [(replace(a), replace(b)) for a, b in self.relations])
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, System) and (self.jet, self.scalars) == (other.jet, other.scalars)
+        return isinstance(other, System) and (self.jet, self._scalars) == (
+            other.jet,
+            other._scalars,
+        )
 
     def __hash__(self) -> int:
-        return hash((self.jet, self.scalars))
+        return hash((self.jet, self._scalars))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return system_of, (self.jet, self.sides)
+        return system_of, (self.jet, self.relations)
 
     def _collected(self, side: Scalar) -> sp.Expr:
         """A quotient as a sum over its monomials in the derivatives, if they are in no denominator."""
@@ -169,18 +194,21 @@ class System(Displayed):
 
     def _written(self, as_latex: bool) -> str:
         rows = (
-            " = ".join(written(self._collected(s), as_latex) for s in pair) for pair in self.sides
+            " = ".join(written(self._collected(s), as_latex) for s in pair)
+            for pair in self.relations
         )
         return lines(rows, as_latex)
 
 
-def read_sides(equations: Any, independent: Any, dependent: Any) -> tuple[Jet, list[Sides]]:
+def read_sides(
+    equations: Any, independent: Any, dependent: Any, shifts: bool = False
+) -> tuple[Jet, list[Sides]]:
     many = isinstance(equations, Iterable) and not isinstance(equations, str)
     listed = list(equations) if many else [equations]
     if not listed:
         raise CartanError("a system needs at least one equation")
     if all(isinstance(equation, str) for equation in listed):
-        scope = Scope()
+        scope = Scope(shifts=shifts)
         for role, names in (("independent", independent), ("dependent", dependent)):
             if names is not None:
                 setattr(scope, role, [x.name for x in as_symbols(names, f"{role}")])

@@ -7,11 +7,13 @@ from typing import Any, Generic, TypeVar
 
 from cartan.effort import checkpoint
 from cartan.linear.assumptions import Assumptions
+from cartan.linear.modular import rational_kernel
 from cartan.linear.rows import add_multiple, solved
-from cartan.scalars import ONE, ZERO, Scalar
+from cartan.scalars import ONE, RATIONALS, ZERO, Scalar
 
 Key = TypeVar("Key")
 Choice = Callable[[Mapping[Any, Scalar]], Any]
+_FEW = 150  # unknowns; beyond this, rational systems are solved modulo primes
 
 
 def cheapest(row: Mapping[Any, Scalar]) -> Any:
@@ -85,6 +87,10 @@ def null_space(
     keys: Iterable[Key],
     assumptions: Assumptions | None = None,
 ) -> list[dict[Key, Scalar]]:
+    """A basis in which each vector is 1 at a key where the others are 0."""
+    rows, keys = list(rows), list(keys)
+    if len(keys) > _FEW and all(c.ring is RATIONALS for row in rows for c in row.values()):
+        return rational_kernel(rows, keys)
     return Echelon[Key](assumptions).extend(rows).kernel(keys)
 
 

@@ -33,6 +33,7 @@ from cartan.scalars import (
 from cartan.scalars.factors import Splitting
 from cartan.scalars.generator import ANGULAR
 
+Unknowns = frozenset[sp.Symbol] | None
 _LONGEST = 2000  # terms of a resultant; beyond this the elimination is given up
 
 
@@ -74,57 +75,69 @@ class Component:
         return not any(substitute(condition, other.values) for condition in self.conditions)
 
 
-def components(equations: Iterable[Scalar]) -> list[Component]:
-    """The common zeros of some functions of the parameters. Raises `Unable` if it cannot tell."""
+def components(equations: Iterable[Scalar], unknowns: Unknowns = None) -> list[Component]:
+    """The common zeros of some functions of the parameters. Raises `Unable` if it cannot tell.
+
+    If `unknowns` are named, all other symbols stay generic.
+    """
     equations = list(equations)
     found: list[Component] = []
-    for values in sorted(_solutions(equations), key=len):
+    for values in sorted(_solutions(equations, unknowns), key=len):
         new = Component(tuple(sorted(values.items(), key=lambda pair: pair[0].name)))
         if not any(old.includes(new) for old in found):
             found.append(new)
     return found
 
 
-def _solutions(equations: list[Scalar]) -> Iterator[dict[sp.Symbol, Scalar]]:
+def _solutions(equations: list[Scalar], unknowns: Unknowns) -> Iterator[dict[sp.Symbol, Scalar]]:
     checkpoint()
     equations = list(dict.fromkeys(e.numerator / e.leading_coefficient for e in equations if e))
     if not equations:
         yield {}
         return
     first = min(
-        equations, key=lambda e: (len(e.symbols), e.size, e.signature() if e.size < 9 else "")
+        equations,
+        key=lambda e: (len(_among(e, unknowns)), e.size, e.signature() if e.size < 9 else ""),
     )
     rest = [e for e in equations if e is not first]
     for factor, _ in factors(first)[1]:
         unit = len(factor.num) == 1 and factor.generators[0].kind in (Kind.EXP, Kind.COSH)
-        if factor.symbols and not unit:
-            yield from _on(factor, rest)
+        if _among(factor, unknowns) and not unit:
+            yield from _on(factor, rest, unknowns)
 
 
-def _on(factor: Scalar, rest: list[Scalar]) -> Iterator[dict[sp.Symbol, Scalar]]:
+def _among(scalar: Scalar, unknowns: Unknowns) -> frozenset[sp.Symbol]:
+    return scalar.symbols if unknowns is None else scalar.symbols & unknowns
+
+
+def _on(
+    factor: Scalar, rest: list[Scalar], unknowns: Unknowns
+) -> Iterator[dict[sp.Symbol, Scalar]]:
     """The solutions on which an irreducible factor vanishes."""
-    forms = {x: coefficients(factor, x) for x in sorted(factor.symbols, key=str, reverse=True)}
+    forms = {
+        x: coefficients(factor, x) for x in sorted(_among(factor, unknowns), key=str, reverse=True)
+    }
     x = min(forms, key=lambda x: (len(p), p[-1].size) if (p := forms[x]) else (1000, 0))
     polynomial = forms[x]
     if polynomial and polynomial[-1].symbols:  # where the leading coefficient vanishes too
         lower = factor - polynomial[-1] * symbol(x) ** (len(polynomial) - 1)
-        yield from _solutions([polynomial[-1], lower, *rest])
+        yield from _solutions([polynomial[-1], lower, *rest], unknowns)
     if polynomial is None or len(polynomial) == 2:
         periodic = any(g.kind in ANGULAR for g in generators_within([factor]) if x in g.symbols)
         value = solve_for(factor, x)
         if value is None or periodic:
             raise Unable("a condition on the parameters is transcendental")
-        for values in _solutions([substitute(e, {x: value}) for e in rest]):
+        for values in _solutions([substitute(e, {x: value}) for e in rest], unknowns):
             try:
                 yield {**values, x: substitute(value, values).trimmed()}
             except DivisionByZero:
                 continue
         return
     # Eliminate x from the others, and then see which roots they share.
-    for values in _solutions([_resultant(factor, e, x) for e in rest]):
+    for values in _solutions([_resultant(factor, e, x) for e in rest], unknowns):
         shared = [substitute(e, values) for e in (factor, *rest)]
-        roots = list(_roots(shared, x)) if shared[0] else []
-        if not roots and len(rest) > 1 and any(e.symbols - {x} for e in shared):
+        roots = list(_roots(shared, x, unknowns)) if shared[0] else []
+        if not roots and len(rest) > 1 and any(_among(e, unknowns) - {x} for e in shared):
             raise Unable("the conditions on the parameters are too intricate")
         yield from ({**values, x: root} for root in roots)
 
@@ -139,13 +152,13 @@ def _resultant(factor: Scalar, other: Scalar, x: sp.Symbol) -> Scalar:
     return Scalar(ring, ring.reduce(factor.lift(ring).num.resultant(other.lift(ring).num, place)))
 
 
-def _roots(equations: list[Scalar], x: sp.Symbol) -> Iterator[Scalar]:
+def _roots(equations: list[Scalar], x: sp.Symbol, unknowns: Unknowns) -> Iterator[Scalar]:
     """The common roots in x: by radicals where that is simple, else as one algebraic root."""
     for factor, _ in factors(equations[0].numerator)[1]:
         p = coefficients(factor, x) or []
         if len(p) == 2:
             roots = [-p[0] / p[1]]
-        elif len(p) == 3 and factor.symbols == {x}:
+        elif len(p) == 3 and (factor.symbols == {x} or unknowns is not None):
             roots = [(sqrt(p[1] ** 2 - p[0] * p[2] * 4) * s - p[1]) / (p[2] * 2) for s in (1, -1)]
         else:
             roots = [algebraic_root(p, x, constant=True)] if len(p) > 2 else []

@@ -38,7 +38,7 @@ def _run_together(scope: Scope, uses: list[Use]) -> Complaints:
     variables = {*scope.independent, *scope.dependent, *scope.coordinates}
     for use in _undeclared(scope, uses):
         stem = use.name.stem
-        if len(stem) == 1 or stem.lower() in GREEK or not stem.isalpha():
+        if len(stem) == 1 or stem.lower() in GREEK | {"th"} or not stem.isalpha():
             continue
         others = variables - {stem}
         derivative = stem in scope.dependent

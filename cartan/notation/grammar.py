@@ -26,7 +26,7 @@ group: OPEN sum CLOSE
 call: CALL OPEN sum (COMMA sum)* CLOSE
 
 %declare CALL
-NAME: /[∂@]?[^\W\d_][^\W_]*(_([^\W_]+|\{[^{}\n]*\}))*'*/
+NAME: /[∂@]?[^\W\d_][^\W_]*(_([^\W_]+|\{[^{}\n]*\}))*'*(\[ *(n|n? *[-+−]? *[0-9]{1,3}) *\])?/
 NUMBER: /([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?/
 SUBSCRIPT: /_([^\W_]+|\{[^{}\n]*\})/
 PRIMES: /'+/
@@ -82,7 +82,7 @@ def _tokens(text: str) -> Iterator[Token]:
                 )
             yield token
     except UnexpectedCharacters as error:
-        hint = "; lattice shifts have no meaning here, and brackets are round" * (error.char == "[")
+        hint = "; brackets are round, but for a lattice shift such as u[1]" * (error.char == "[")
         raise located(error, f"unexpected {error.char!r}{hint}") from None
 
 

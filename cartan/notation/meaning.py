@@ -14,10 +14,19 @@ from lark import Token, Tree
 
 from cartan.errors import CartanError
 from cartan.notation.grammar import adjacent, located
-from cartan.notation.names import CONSTANTS, FUNCTIONS, HIGHEST_ORDER, Name, read_subscript
+from cartan.notation.names import (
+    CONSTANTS,
+    FUNCTIONS,
+    HIGHEST_ORDER,
+    Name,
+    read_shift,
+    read_subscript,
+    shifted_name,
+)
 from cartan.notation.scope import Scope
 
 LARGEST_EXPONENT, LONGEST_NUMBER = 10_000, 2_000
+_SHIFTED_DERIVATIVE = "a shifted unknown has no derivatives; write the equation for the site 0"
 
 
 class Meaning:
@@ -71,6 +80,12 @@ class Meaning:
             raise CartanError(f"{token} is no coordinate vector here; a derivative is written u_x")
         name = self._scope.dissect(token)
         stem = name.stem
+        if name.shift is not None and not (self._scope.shifts and stem in self._scope.dependent):
+            raise CartanError(f"{token} is a shift, which only the unknowns of a lattice can take")
+        if name.shift:
+            if name.subscript or name.primes:
+                raise CartanError(_SHIFTED_DERIVATIVE)
+            return sp.Symbol(shifted_name(stem, name.shift))
         if stem in self._scope.functions:
             if not (arguments := self._scope.functions[stem]):
                 raise CartanError(f"the function {stem} needs arguments")
@@ -92,6 +107,8 @@ class Meaning:
     def _differentiated(self, value: Any, subscript: str, primes: int) -> sp.Expr:
         if not isinstance(value, sp.Expr):
             raise CartanError("only a function can take a subscript or a prime")
+        if any(read_shift(str(x))[1] for x in value.free_symbols):
+            raise CartanError(_SHIFTED_DERIVATIVE)
         variables = _variables_in(subscript, primes, self._variables, "the independent variables")
         return self._derivative(value, variables)
 
@@ -116,6 +133,8 @@ class Meaning:
             return self._d(arguments[0])
         if not all(isinstance(argument, sp.Expr) for argument in arguments):
             raise CartanError(f"the argument of {name.stem} is a form")
+        if name.shift is not None:
+            raise CartanError(f"{token} is a shift, which takes no arguments")
         if name.stem in self._scope.functions:
             return self._arbitrary(name, arguments)
         if name.subscript or name.primes or name.stem not in FUNCTIONS:

@@ -38,10 +38,13 @@ class Name(NamedTuple):
     stem: str
     subscript: str
     primes: int
+    shift: int | None = None  # on a lattice
 
 
 def dissect(text: str, known: Collection[str] = ()) -> Name:
     """Split a name. A subscript of digits, or one that makes a known name, is part of the stem."""
+    text, bracket, site = text.partition("[")
+    shift = int(re.sub(r"[n\] ]", "", site).replace("−", "-") or 0) if bracket else None
     bare = text.rstrip("'")
     parts = re.findall(r"\{[^}]*\}|[^_{}]+", bare)
     parts = [part.strip("{} ") for part in parts]
@@ -49,7 +52,7 @@ def dissect(text: str, known: Collection[str] = ()) -> Name:
     for n in range(2, len(parts) + 1):
         if "_".join(parts[:n]) in known or (end == n - 1 and parts[n - 1].isdigit()):
             end = n
-    return Name("_".join(parts[:end]), " ".join(parts[end:]), len(text) - len(bare))
+    return Name("_".join(parts[:end]), " ".join(parts[end:]), len(text) - len(bare), shift)
 
 
 def read_subscript(subscript: str, variables: Collection[str]) -> list[str] | None:
@@ -77,3 +80,13 @@ def guess_variables(subscript: str) -> list[str]:
 
 def is_name(text: str) -> bool:
     return re.fullmatch(r"[^\W\d_][^\W_]*(_[^\W_]+)*", text) is not None
+
+
+def shifted_name(stem: str, shift: int) -> str:
+    return f"{stem}[{shift}]" if shift else stem
+
+
+def read_shift(name: str) -> tuple[str, int]:
+    """The inverse of `shifted_name`."""
+    found = re.fullmatch(r"(.+)\[(-?[0-9]+)\]", name)
+    return (found[1], int(found[2])) if found else (name, 0)

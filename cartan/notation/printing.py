@@ -11,7 +11,7 @@ from sympy.core.function import AppliedUndef
 from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
-from cartan.notation.names import is_name
+from cartan.notation.names import is_name, read_shift
 
 
 def _derivative(node: Any) -> tuple[Any, list[Any], bool] | None:
@@ -67,6 +67,10 @@ class _Latex(LatexPrinter):
         self._bare = bare
 
     def _print_Symbol(self, node: Any, style: str = "plain") -> str:
+        stem, shift = read_shift(node.name)
+        if shift:
+            base = self._print(sp.Symbol(stem))
+            return f"{{{base}}}_{{n{shift:+}}}" if "_" in base else f"{base}_{{n{shift:+}}}"
         if not is_name(node.name):
             return latex_text(node.name)
         return str(super()._print_Symbol(node, style))
@@ -144,6 +148,8 @@ def combination(
             written = rf"\left({written}\right)" if as_latex else f"({written})"
         if label:
             written = label if coefficient == 1 else written + gap + label
+        elif written.startswith("-") and line:
+            negative, written = True, written[1:].lstrip()
         line += (" - " if negative else " + ") + written if line else "-" * negative + written
     return line or "0"
 

@@ -27,7 +27,7 @@ class Problem:
 
 def read_problem(text: str, given: Scope | None = None) -> Problem:
     """Parse a text. `given` holds what the caller has already declared."""
-    scope, body = given or Scope(), list[Statement]()
+    scope, body = given or Scope(shifts=True), list[Statement]()
     for statement in statements(text):
         if statement[0].type == "DECLARATION":
             scope.declare(statement)

@@ -31,6 +31,7 @@ class Scope:
     )  # of unknowns, if declared
     declared: set[str] = field(default_factory=set)  # the keywords
     declared_names: set[str] = field(default_factory=set)
+    shifts: bool = False  # whether u[1] has a meaning
 
     @property
     def values(self) -> set[str]:
@@ -52,7 +53,7 @@ class Scope:
             token, n = rest[n], n + 1
             if token.type == "COMMA":
                 continue
-            if token.type != "NAME" or token.endswith("'") or "{" in token:
+            if token.type != "NAME" or token.endswith("'") or "{" in token or "[" in token:
                 raise located(token, f"expected a name, not {token.value!r}")
             group = group_at(rest, n)
             self._declare(keyword, token, plain_arguments(group))

@@ -12,11 +12,17 @@ from cartan.conservation.integrals import Integrals
 from cartan.conservation.laws import Law, Laws
 from cartan.forms import VectorField
 from cartan.ideals import Ideal
+from cartan.integrability.densities import Density
+from cartan.integrability.evidence import Evidence, Finding
+from cartan.integrability.hierarchy import HigherSymmetry
+from cartan.integrability.lax import LaxPairs
+from cartan.integrability.painleve import PainleveTest
+from cartan.integrability.recursion import Recursion
 from cartan.jets import System
 from cartan.jets.evolutionary import EvolutionaryField
 from cartan.jets.system import arbitrary_functions
 from cartan.linear.results import Assignment, DeterminingEquations, SolutionSpace
-from cartan.notation.printing import machine_text
+from cartan.notation.printing import combination, machine_text
 from cartan.scalars import to_sympy
 from cartan.symmetry.classification import Classification
 from cartan.symmetry.reduction import Reduction
@@ -203,4 +209,75 @@ def _reductions(found: Reductions) -> Record:
             for group, outcome in found.entries
         ],
         "complete": found.complete,
+    }
+
+
+@fields.register
+def _evidence(found: Evidence) -> Record:
+    def entry(finding: Finding) -> Record:
+        where = {"conditions": _texts(finding.conditions), "values": fields(finding.values)}
+        return {"rank": str(finding.rank), **fields(finding), **where}
+
+    return {
+        "weights": fields(found.weights),
+        found.nouns[1].split()[-1]: list(map(entry, found)),
+        "system": fields(found.system),
+        "ranks": _texts(found.ranks),
+        "ansatz": found.bounds,
+        "complete": found.complete,
+    }
+
+
+@fields.register
+def _density(found: Density) -> Record:
+    return {"density": machine_text(found.density), "flux": fields(found.flux)}
+
+
+@fields.register
+def _higher_symmetry(found: HigherSymmetry) -> Record:
+    return {"characteristic": _texts(found.characteristic)}
+
+
+@fields.register
+def _recursion(found: Recursion) -> Record:
+    places = range(found.operator.shape[0])
+    return {
+        "operator": [
+            [combination(found.operator.labelled(m, a, False)) for a in places] for m in places
+        ]
+    }
+
+
+@fields.register
+def _lax_pairs(found: LaxPairs) -> Record:
+    pairs = [
+        {
+            "U": list(map(_texts, p.U.tolist())),
+            "V": list(map(_texts, p.V.tolist())),
+            "parameter": p.parameter.name,
+        }
+        for p in found
+    ]
+    return {"pairs": pairs, "system": fields(found.system), "complete": found.complete}
+
+
+@fields.register
+def _painleve(found: PainleveTest) -> Record:
+    return {
+        "manifold": machine_text(found.manifold),
+        "branches": [
+            {
+                "exponents": fields(branch.exponents),
+                "leading": fields(branch.leading),
+                "resonances": _texts(branch.resonances),
+                "conditions": _texts(branch.conditions),
+                "passes": branch.passes,
+                "reason": branch.reason,
+            }
+            for branch in found.branches
+        ],
+        "passes": found.passes,
+        "cases": found.cases and list(map(fields, found.cases)),
+        "complete": found.complete,
+        "assumptions": _texts(found.assumptions),
     }

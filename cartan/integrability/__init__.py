@@ -1,0 +1,1 @@
+"""Evidence of integrability: densities, symmetries, recursion operators, Lax pairs, Painlevé."""

@@ -1,0 +1,105 @@
+"""Polynomial conserved densities of evolution equations and lattices, by rank."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import partial
+from typing import Any
+
+import sympy as sp
+
+from cartan.effort import checkpoint
+from cartan.errors import VerificationError
+from cartan.integrability.divergences import Quotient, current_of
+from cartan.integrability.evidence import Evidence, Finding, gathered
+from cartan.integrability.evolution import Evolution, evolution_of
+from cartan.integrability.ranks import Search, read_ranks
+from cartan.integrability.weights import weights_of
+from cartan.linear.ansatz import combination
+from cartan.linear.echelon import transposed
+from cartan.linear.parameters import Component
+from cartan.linear.results import Assignment
+from cartan.notation.printing import words, written
+from cartan.scalars import Scalar, factors, log, symbol, to_sympy
+
+
+@dataclass(frozen=True, repr=False)
+class Density(Finding):
+    """D_t density + Div flux = 0; on a lattice, D_t density + (T - 1) flux["n"] = 0."""
+
+    scalar: Scalar
+    current: tuple[tuple[sp.Symbol, Scalar], ...]
+
+    @property
+    def density(self) -> sp.Expr:
+        return to_sympy(self.scalar)
+
+    @property
+    def flux(self) -> Assignment:
+        return Assignment({x: to_sympy(value) for x, value in self.current})
+
+    def _written(self, as_latex: bool) -> str:
+        parts = ", ".join(written(value, as_latex) for value in self.flux.values())
+        flux = f"({parts})" if len(self.current) > 1 else parts
+        density = (r"\rho = " if as_latex else "ρ = ") + written(self.density, as_latex)
+        return f"{self.heading(as_latex)}{density}{words(',  ', as_latex)}J = {flux}"
+
+
+def conserved_densities(
+    system: Any,
+    rank: Any,
+    *,
+    weights: Any = None,
+    explicit: int = 0,
+    degree: int = 2,
+    shifts: int | None = None,
+    time_limit: float | None = None,
+) -> Evidence[Density]:
+    """The densities of a rank, or of a range such as (1, 12), with their fluxes.
+
+    Those that exist only for special parameters come with their conditions. `weights` holds rules such
+    as {"v": "u"}, and `explicit` is the degree in x and t. `degree` caps the variables of weight 0 or
+    less, and `shifts` the reach on a lattice.
+    """
+    flow, ends = evolution_of(system, "conserved_densities"), read_ranks(rank)
+    search = Search(flow, weights_of(flow, weights), explicit, degree, shifts)
+    find, nouns = partial(_of_rank, search), ("density", "densities")
+    return Evidence(**gathered(search, search.ranks(*ends), find, nouns, system, time_limit))
+
+
+def _of_rank(search: Search, rank: Fraction) -> Iterator[Density]:
+    flow = search.flow
+    for branch, density in densities_of_rank(search, rank):
+        current = current_of(flow.space, -flow.at(branch.values).derivative(density))
+        if current is None:
+            raise VerificationError("a density has no flux")
+        across = [sp.Symbol("n")] if flow.space.is_lattice else flow.space.independent
+        yield Density(sp.Rational(rank), branch, density, tuple(zip(across, current, strict=True)))
+
+
+def densities_of_rank(search: Search, rank: Fraction) -> Iterator[tuple[Component, Scalar]]:
+    flow, quotient = search.flow, Quotient(search.flow)
+    sites = range(search.reach(rank - min(search.weights.unknowns)) + 1)
+    top, *lower = (quotient.representatives(search.products(r, sites)) for r in search.levels(rank))
+    top += _logarithms(flow) if flow.space.is_lattice and not rank else []
+    candidates, images = top + [m for level in lower for m in level], list[dict[Any, Scalar]]()
+    for m in candidates if top else ():
+        checkpoint("rank {}: {} of {} monomials", rank, len(images), len(candidates))
+        images.append(quotient.coordinates(flow.derivative(m)))
+    rows = (
+        search.equations(images) if flow.space.dimension > 1 else list(transposed(images).values())
+    )
+    for branch, vector in search.solutions(rows, len(images), len(top)):
+        yield branch, combination(vector, candidates)
+
+
+def _logarithms(flow: Evolution) -> list[Scalar]:
+    """log f, for the unknowns and the factors of their rates that divide their own rates."""
+    found = [
+        *map(symbol, flow.space.dependent),
+        *(base for f in flow.rates for base, _ in factors(f)[1]),
+    ]
+    local = (f for f in dict.fromkeys(found) if {i.order for i in flow.space.indices(f)} == {0})
+    return [log(f) for f in local if not flow.variables((flow.derivative(f) / f).denominator)]

@@ -1,0 +1,164 @@
+"""An equation as a flow u_t = F on a jet space or a lattice."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property
+from itertools import chain, count
+from typing import Any
+
+import sympy as sp
+
+from cartan.errors import CartanError
+from cartan.forms.calculus import require
+from cartan.ideals import Ideal
+from cartan.jets import System
+from cartan.jets.equations import equations_of_ideal
+from cartan.jets.integration import flux
+from cartan.jets.jet import Index, Jet
+from cartan.jets.lattice import Lattice
+from cartan.jets.operators import DifferentialOperator, frechet
+from cartan.jets.system import system_of
+from cartan.linear.echelon import Echelon
+from cartan.scalars import ONE, ZERO, Derivation, Scalar, coefficients, diff, substitute, symbol
+
+_ADVICE = "; `cartan laws` and `cartan symmetries --order N` take any equation"
+
+
+@dataclass(frozen=True)
+class Evolution:
+    """The `rates` F of the unknowns of a `space`, whose independent variables leave out `time`."""
+
+    space: Jet
+    time: sp.Symbol
+    rates: tuple[Scalar, ...]
+
+    @cached_property
+    def derivative(self) -> Derivation:
+        """D_t, on solutions."""
+
+        @cache
+        def rule(x: sp.Symbol) -> Scalar | None:
+            index = self.space.index(x)
+            if index is None:
+                return ONE if x == self.time else None
+            if not index.order or self.space.is_lattice:
+                return self.space.stepped(self.rates[index.unknown], index.counts)
+            i = next(i for i, k in enumerate(index.counts) if k)
+            return self.space.totals[i](rule(self.space.variable(index.shifted(i, -1))) or ZERO)
+
+        return Derivation(rule, lambda x: x == self.time or self.space.index(x) is not None)
+
+    @cached_property
+    def linearization(self) -> DifferentialOperator:
+        return frechet(self.space, self.rates)
+
+    @property
+    def reach(self) -> int:
+        """The highest derivative, or the longest shift."""
+        return max((abs(i.order) for f in self.rates for i in self.space.indices(f)), default=0)
+
+    def variables(self, *scalars: Scalar) -> frozenset[sp.Symbol]:
+        """The symbols among these that are no parameters."""
+        present = frozenset().union(*(scalar.symbols for scalar in scalars))
+        return frozenset(x for x in present if x == self.time or self.space.is_variable(x))
+
+    def at(self, values: Mapping[sp.Symbol, Scalar]) -> Evolution:
+        """The flow for values of its parameters."""
+        rates = tuple(substitute(f, values) for f in self.rates)
+        return Evolution(self.space, self.time, rates) if values else self
+
+    @property
+    def system(self) -> System:
+        across = () if self.space.is_lattice else self.space.independent
+        jet = Jet([*across, self.time], self.space.dependent)
+        left = (jet.totals[-1](symbol(u)) for u in jet.dependent)
+        return system_of(jet, list(zip(left, self.rates, strict=True)), check=False)
+
+    def require_polynomial(self) -> Evolution:
+        for f in self.rates:
+            for x in sorted(self.variables(f), key=str):
+                if coefficients(f, x) is None:
+                    raise CartanError(f"the equation is not polynomial in {x}{_ADVICE}")
+        return self
+
+    def require_one_dimension(self, what: str) -> Evolution:
+        if self.space.dimension > 1:
+            raise CartanError(f"{what} needs an equation in one space dimension")
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Evolution, (self.space, self.time, self.rates)
+
+
+def evolution_of(subject: Any, name: str) -> Evolution:
+    """The flow of a system, with further unknowns for time derivatives as in u_tt = F."""
+    system = equations_of_ideal(subject) if isinstance(subject, Ideal) else subject
+    require(system, System, name)
+    jet, scalars = system.jet, [left - right for left, right in system.relations]
+    if system.is_lattice and jet.dimension > 1:
+        raise CartanError("a lattice has one independent variable, its time")
+    if not system.is_lattice and jet.dimension == 1:
+        raise CartanError("this needs a PDE or a lattice; for ODEs, see `cartan integrals`")
+    names = [x.name for x in jet.independent]
+    for place in [names.index("t")] if "t" in names else reversed(range(jet.dimension)):
+        if solved := _solved(jet, scalars, place):
+            return _first_order(system, place, solved)
+    raise CartanError(f"this is no evolution equation, u_t = F or u_tt = F{_ADVICE}")
+
+
+def _solved(jet: Jet, scalars: Sequence[Scalar], place: int) -> dict[Index, Scalar]:
+    """The value of the highest time derivative of each unknown, or nothing."""
+    present = {index for scalar in scalars for index in jet.indices(scalar)}
+    leaders = []
+    for a in range(len(jet.dependent)):
+        order = max((i.counts[place] for i in present if i.unknown == a), default=0)
+        leaders.append(Index(a, (0,) * jet.dimension).shifted(place, order))
+        if not order or any(leaders[a].divides(i) for i in present - {leaders[a]}):
+            return {}
+    tops = list(map(jet.variable, leaders))
+    slopes = [[diff(scalar, x) for x in tops] for scalar in scalars]
+    if len(scalars) != len(tops) or any(c.symbols & set(tops) for row in slopes for c in row):
+        return {}
+    space = Echelon[int](choose=min).extend(
+        dict(enumerate([*row, substitute(scalar, dict.fromkeys(tops, ZERO))]))
+        for row, scalar in zip(slopes, scalars, strict=True)
+    )
+    if sorted(space.solved) != list(range(len(tops))):
+        return {}
+    return {leader: space.solved[a].get(len(tops), ZERO) for a, leader in enumerate(leaders)}
+
+
+def _first_order(system: System, place: int, solved: Mapping[Index, Scalar]) -> Evolution:
+    """If u_tt = D_x G, the new unknown is a potential: u_t = v_x and v_t = G."""
+    jet, time = system.jet, system.independent[place]
+    taken = {x.name for x in (*jet.independent, *jet.dependent, *system.parameters)}
+    fresh = (sp.Symbol(n) for n in chain("vw", (f"v{k}" for k in count(1))) if n not in taken)
+    chains = [
+        [jet.dependent[i.unknown], *(next(fresh) for _ in range(i.order - 1))] for i in solved
+    ]
+    unknowns = [u for members in chains for u in members]
+    across = [x for x in jet.independent if x != time]
+    space = Lattice(unknowns) if system.is_lattice else Jet(across, unknowns)
+
+    def image(index: Index, potential: bool) -> Scalar:
+        k = index.counts[place]
+        counts = [c for i, c in enumerate(index.counts) if i != place] or [0]
+        counts[0] += potential and k > 0
+        return space.stepped(symbol(chains[index.unknown][k]), counts)
+
+    def rates(potential: bool) -> list[Scalar | None]:
+        found: list[Scalar | None] = []
+        for leader, f in solved.items():
+            found += [
+                image(leader.shifted(place, -k), potential) for k in range(leader.order - 1, 0, -1)
+            ]
+            f = substitute(f, {jet.variable(i): image(i, potential) for i in jet.indices(f)})
+            found.append(flux(f, space, 0) if potential and leader.order == 2 else f)
+        return found
+
+    second = max(map(len, chains)) == 2 and len(across) == 1
+    chosen = rates(True) if second else [None]
+    chosen = rates(False) if any(f is None for f in chosen) else chosen
+    return Evolution(space, time, tuple(f or ZERO for f in chosen))

@@ -1,0 +1,137 @@
+"""Operators L + Σ G Δ⁻¹ γ, where Δ is D in one dimension, or T - 1 on a lattice."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+
+import sympy as sp
+
+from cartan.jets.jet import Index, Jet
+from cartan.jets.operators import DifferentialOperator, Entries, written_matrix
+from cartan.linear.ansatz import dependencies
+from cartan.linear.rows import add_term, mapped
+from cartan.notation.printing import Displayed, written
+from cartan.scalars import ONE, ZERO, Scalar, to_sympy
+
+Vector = tuple[Scalar, ...]
+Tail = tuple[Vector, Vector]  # a column G and a row γ
+
+
+def multiplication(jet: Jet, rows: Sequence[Sequence[Scalar]]) -> DifferentialOperator:
+    zero = (0,) * jet.dimension
+    entries = {(m, Index(a, zero)): c for m, row in enumerate(rows) for a, c in enumerate(row) if c}
+    return DifferentialOperator.of(jet, (len(rows), len(rows[0])), entries)
+
+
+def difference(jet: Jet) -> DifferentialOperator:
+    """Δ."""
+    entries = {(0, Index(0, (1,))): ONE} | ({(0, Index(0, (0,))): -ONE} if jet.is_lattice else {})
+    return DifferentialOperator.of(jet, (1, 1), entries)
+
+
+def _divided(operator: DifferentialOperator, left: bool) -> tuple[DifferentialOperator, Vector]:
+    """Q and r, for a row that is Δ Q + r, or a column that is Q Δ + r."""
+    jet, delta, quotient = operator.jet, difference(operator.jet), Entries()
+    while moving := [key for key in operator.entries if key[1].order]:
+        m, index = key = max(moving, key=lambda key: abs(key[1].order))
+        c = operator.entries[key]
+        if index.order < 0:
+            term = {key: -c}
+        else:
+            term = {
+                (m, index.shifted(0, -1)): jet.stepped(c, (-1,)) if left and jet.is_lattice else c
+            }
+        part = DifferentialOperator.of(jet, operator.shape, term)
+        operator -= delta @ part if left else part @ delta
+        add_term(quotient, *term.popitem())
+    places = [
+        (m, Index(a, (0,))) for m in range(operator.shape[0]) for a in range(operator.shape[1])
+    ]
+    rest = tuple(operator.entries.get(place, ZERO) for place in places)
+    return DifferentialOperator.of(jet, operator.shape, quotient), rest
+
+
+@dataclass(frozen=True, repr=False)
+class NonlocalOperator(Displayed):
+    """A `local` operator, plus G Δ⁻¹ γ for each of the `tails`."""
+
+    local: DifferentialOperator
+    tails: tuple[Tail, ...] = ()
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.local.shape
+
+    def __add__(self, other: NonlocalOperator) -> NonlocalOperator:
+        return NonlocalOperator(self.local + other.local, self.tails + other.tails)
+
+    def __neg__(self) -> NonlocalOperator:
+        return self.times(-ONE)
+
+    def times(self, factor: Scalar) -> NonlocalOperator:
+        tails = tuple((tuple(g * factor for g in column), row) for column, row in self.tails)
+        return NonlocalOperator(self.local.__rmul__(factor), tails)
+
+    def after(self, other: DifferentialOperator) -> NonlocalOperator:
+        """The composition with a local operator on the right."""
+        jet, local, tails = other.jet, self.local @ other, []
+        for column, row in self.tails:
+            quotient, rest = _divided(multiplication(jet, [row]) @ other, left=True)
+            local += multiplication(jet, [[g] for g in column]) @ quotient
+            tails.append((column, rest))
+        return NonlocalOperator(local, tuple(tails))
+
+    def before(self, other: DifferentialOperator) -> NonlocalOperator:
+        """The composition with a local operator on the left."""
+        jet, local, tails = other.jet, other @ self.local, []
+        for column, row in self.tails:
+            quotient, rest = _divided(
+                other @ multiplication(jet, [[g] for g in column]), left=False
+            )
+            local += quotient @ multiplication(jet, [row])
+            tails.append((rest, row))
+        return NonlocalOperator(local, tuple(tails))
+
+    def derived(self, derivation: Callable[[Scalar], Scalar]) -> NonlocalOperator:
+        """The derivative of the coefficients, for a derivation that commutes with Δ."""
+        local = DifferentialOperator.of(
+            self.local.jet, self.shape, mapped(self.local.entries, derivation)
+        )
+        left = ((tuple(map(derivation, column)), row) for column, row in self.tails)
+        right = ((column, tuple(map(derivation, row))) for column, row in self.tails)
+        return NonlocalOperator(local, (*left, *right))
+
+    def collected(self, variables: Callable[..., Iterable[sp.Symbol]]) -> NonlocalOperator:
+        """With the fewest tails, so that the zero operator has none. `variables` are no constants."""
+        tails = list(self.tails)
+        for _ in range(2):
+            over = variables(*(c for first, _ in tails for c in first))
+            redundant = dependencies([dict(enumerate(first)) for first, _ in tails], over)
+            for n, relation in redundant.items():
+                for k in relation.keys() - {n}:
+                    pairs = zip(tails[k][1], tails[n][1], strict=True)
+                    tails[k] = (
+                        tails[k][0],
+                        tuple(a - b * relation[k] / relation[n] for a, b in pairs),
+                    )
+            tails = [
+                (second, first) for n, (first, second) in enumerate(tails) if n not in redundant
+            ]
+        return NonlocalOperator(self.local, tuple(tails))
+
+    def labelled(self, m: int, a: int, as_latex: bool) -> list[tuple[sp.Expr, str]]:
+        jet, found = self.local.jet, self.local.labelled(m, a, as_latex)[::-1]
+        delta = "(T - 1)" if jet.is_lattice else jet.step_label((1,), as_latex)
+        inverse = delta + ("^{-1}" if as_latex else "^-1")
+        for column, row in self.tails:
+            if column[m] and row[a]:
+                scale = row[a].leading_coefficient
+                right = to_sympy(row[a] / scale)
+                text = written(right, as_latex)
+                text = "" if right == 1 else f" {text}" if right.is_Symbol else f" ({text})"
+                found.append((to_sympy(column[m] * scale), inverse + text))
+        return found
+
+    def _written(self, as_latex: bool) -> str:
+        return written_matrix(self, as_latex)

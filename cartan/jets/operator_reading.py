@@ -1,0 +1,141 @@
+"""Operators from text such as `D^2 + 4 u + 2 u_x D^-1`, in which a product is a composition."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import reduce
+from typing import Any
+
+import sympy as sp
+from lark import Token, Tree
+
+from cartan.errors import CartanError
+from cartan.forms.calculus import listed
+from cartan.jets.jet import Index, Jet
+from cartan.jets.nonlocal_operators import NonlocalOperator, difference, multiplication
+from cartan.jets.operators import DifferentialOperator
+from cartan.jets.reading import expression_on, meaning_on
+from cartan.notation.grammar import located
+from cartan.notation.names import HIGHEST_ORDER, read_subscript
+from cartan.scalars import ONE, ZERO
+
+
+def operator_on(jet: Jet, value: Any, parameters: Iterable[sp.Symbol] = ()) -> NonlocalOperator:
+    """A text, a square matrix of texts, or an operator that cartan made."""
+    if isinstance(value, DifferentialOperator):
+        value = NonlocalOperator(_moved(value, jet))
+    if isinstance(value, NonlocalOperator):
+        if value.local.jet != jet or value.shape[0] != value.shape[1]:
+            raise CartanError("the operator must be square, and act on the unknowns of the system")
+        return value
+    rows = (
+        [[value]]
+        if isinstance(value, str)
+        else [listed(row, "entries") for row in listed(value, "rows")]
+    )
+    size = len(rows)
+    if not rows or any(len(row) != size for row in rows):
+        raise CartanError("an operator is one text, or a square matrix of them")
+    whole = NonlocalOperator(DifferentialOperator.of(jet, (size, size), {}))
+    units = [[ONE if i == j else ZERO for j in range(size)] for i in range(size)]
+    for m, row in enumerate(rows):
+        for a, entry in enumerate(row):
+            found = _Reader(jet, str(entry), [x.name for x in parameters]).read()
+            column = multiplication(jet, [[c] for c in units[m]])
+            whole += found.before(column).after(multiplication(jet, [units[a]]))
+    return whole
+
+
+def _moved(operator: DifferentialOperator, jet: Jet) -> DifferentialOperator:
+    """The operator on a jet space with fewer independent variables."""
+    entries = {}
+    for (m, index), c in operator.entries.items():
+        counts = dict(zip(operator.jet.independent, index.counts, strict=True))
+        entries[m, Index(index.unknown, tuple(counts.pop(x, 0) for x in jet.independent))] = c
+        if any(counts.values()):
+            raise CartanError("the operator may differentiate by the space variables only")
+    return DifferentialOperator.of(jet, operator.shape, entries)
+
+
+class _Reader:
+    def __init__(self, jet: Jet, text: str, parameters: list[str]) -> None:
+        self._jet, self._letter = jet, "T" if jet.is_lattice else "D"
+        if self._letter in (*parameters, *map(str, jet.dependent)):
+            raise CartanError(f"{self._letter} is the operator here; rename it in the equation")
+        self._problem = expression_on(jet, text, [*parameters, self._letter])
+        self._meaning = meaning_on(self._problem, jet)
+
+    def read(self) -> NonlocalOperator:
+        return self._value(self._problem.relations[0].children[0])
+
+    def _is_step(self, node: Any) -> bool:
+        return isinstance(node, Token) and node.partition("_")[0] == self._letter
+
+    def _value(self, node: Any) -> NonlocalOperator:
+        if self._is_step(node):
+            return self._step(node)
+        if not isinstance(node, Tree) or not any(node.scan_values(self._is_step)):
+            return NonlocalOperator(
+                multiplication(self._jet, [[self._jet.scalar(self._meaning(node))]])
+            )
+        parts = node.children
+        match node.data:
+            case "group":
+                return self._value(parts[1])
+            case "signed" | "sum":
+                parts = parts if node.data == "signed" else [Token("PLUS", "+"), *parts]
+                signs = (ONE if sign == "+" else -ONE for sign in parts[::2])
+                terms = map(NonlocalOperator.times, map(self._value, parts[1::2]), signs)
+                return reduce(NonlocalOperator.__add__, terms)
+            case "product":
+                factors = [
+                    self._power(part, -1) if before == "/" else self._value(part)
+                    for before, part in zip([None, *parts], parts, strict=False)
+                    if getattr(part, "type", "") not in ("TIMES", "OVER")
+                ]
+                return reduce(lambda a, b: _composed(a, b, node), factors)
+            case "power":
+                exponent = self._meaning(parts[2])
+                if exponent.is_Integer and abs(exponent) <= HIGHEST_ORDER:
+                    return self._power(parts[0], int(exponent))
+        raise located(node, "operators can be added, composed and raised to whole powers")
+
+    def _step(self, token: Token) -> NonlocalOperator:
+        names, subscript = [x.name for x in self._jet.independent], token.partition("_")[2]
+        by = read_subscript(subscript, names) if subscript else names * (len(names) == 1)
+        if not by:
+            raise located(
+                token, f"{token} must differentiate by {', '.join(names)}, as D_{names[0]}"
+            )
+        return self._monomial(tuple(map(by.count, names)))
+
+    def _monomial(self, counts: tuple[int, ...]) -> NonlocalOperator:
+        return NonlocalOperator(
+            DifferentialOperator.of(self._jet, (1, 1), {(0, Index(0, counts)): ONE})
+        )
+
+    def _power(self, node: Any, k: int) -> NonlocalOperator:
+        jet, base = self._jet, self._value(node)
+        one = self._monomial((0,) * jet.dimension)
+        if k < 0:
+            (key, c), *more = [*base.local.entries.items()] or [((0, Index(0, ())), ZERO)]
+            if base.tails or jet.dimension > 1 and key[1].order:
+                raise located(node, "this operator cannot be inverted")
+            if not more and not key[1].order:
+                base = one.times(c.inverse())
+            elif base.local == difference(jet):
+                base = NonlocalOperator(base.times(ZERO).local, (((ONE,), (ONE,)),))
+            elif jet.is_lattice and not more and c == 1:
+                base = self._monomial((-key[1].order,))
+            else:
+                raise located(node, "only D, T and T - 1 can be inverted")
+        return reduce(lambda a, b: _composed(a, b, node), [base] * abs(k), one)
+
+
+def _composed(a: NonlocalOperator, b: NonlocalOperator, node: Any) -> NonlocalOperator:
+    a, b = (
+        NonlocalOperator(x.local, tuple(t for t in x.tails if all(map(any, t)))) for x in (a, b)
+    )
+    if a.tails and b.tails:
+        raise located(node, "a term may hold one inverse of D or of T - 1, not two")
+    return b.before(a.local) if b.tails else a.after(b.local)
