@@ -27,16 +27,19 @@ def run(
     question: Question,
     style: str,
     seconds: float | None = None,
-    equations: bool = True,
+    reading: str = "equations",
 ) -> int:
-    """Print an answer or an error for each problem, and return the exit status."""
+    """Print an answer or an error for each problem, and return the exit status.
+
+    `reading` is "unchecked" if the equations may be inconsistent, or "expression" for a Lagrangian.
+    """
     status = 0
     with _interruptions() as pressed:
         for n, problem in enumerate(problems):
             name = problem if is_file(problem) else f"problem {n + 1}"
             try:
                 with effort.time_limit(seconds), _progress():
-                    output = _answer(problem, question, style, equations)
+                    output = _answer(problem, question, style, reading)
                 if style != "json" and len(problems) > 1:
                     mark = "%" if style == "latex" else "#"
                     output = "\n" * bool(n) + f"{mark} {' '.join(name.split())}\n{output}"
@@ -54,14 +57,18 @@ def run(
     return status
 
 
-def _answer(argument: str, question: Question, style: str, equations: bool) -> str:
+def _answer(argument: str, question: Question, style: str, reading: str) -> str:
     problem = read_problem(problem_text(argument))
-    subject = ideal_of(problem) if problem.is_ideal else system_from(problem, equations)
+    subject = (
+        ideal_of(problem) if problem.is_ideal else system_from(problem, reading == "equations")
+    )
     answer = question(subject)
     with effort.without_limit():
         if style == "json":
             return json.dumps(record(subject, answer))
-        return page(subject, problem.scope.declared_names, answer, style == "latex", equations)
+        return page(
+            subject, problem.scope.declared_names, answer, style == "latex", reading != "expression"
+        )
 
 
 def _message(error: BaseException) -> str:

@@ -46,7 +46,7 @@ def _run(
     json: bool,
     latex: bool,
     seconds: float | None,
-    equations: bool = True,
+    reading: str = "equations",
 ) -> None:
     if json and latex:
         raise typer.BadParameter("give --json or --latex, not both")
@@ -56,9 +56,7 @@ def _run(
     from cartan.cli.batch import run
 
     raise typer.Exit(
-        run(
-            problems, question, "json" if json else "latex" if latex else "text", seconds, equations
-        )
+        run(problems, question, "json" if json else "latex" if latex else "text", seconds, reading)
     )
 
 
@@ -256,11 +254,24 @@ def painleve(
 
 
 @_command
+def involution(
+    problems: Problems,
+    steps: Annotated[int, typer.Option(min=0, metavar="N", help="The most prolongations.")] = 10,
+    time_limit: Seconds = None,
+    json: Json = False,
+    latex: Latex = False,
+) -> None:
+    """Cartan's test, and completion to involution: are there solutions, and how many?"""
+    question = partial(ct.complete_to_involution, steps=steps)
+    _run(problems, question, json, latex, time_limit, reading="unchecked")
+
+
+@_command
 def euler(problems: Problems, json: Json = False, latex: Latex = False) -> None:
     """The Euler-Lagrange expressions of a Lagrangian, such as "u_t^2/2 - u_x^2/2"."""
     from cartan.variational.euler import euler_lagrange
 
-    _run(problems, euler_lagrange, json, latex, None, equations=False)
+    _run(problems, euler_lagrange, json, latex, None, reading="expression")
 
 
 @_command

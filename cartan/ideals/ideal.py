@@ -123,7 +123,7 @@ class Ideal(Displayed):
         functions = [form.scalar for form in self.generators if not form.degree]
         last = [x for x in self.chart.coordinates if x in self.independent]
         first = [x for x in reversed(self.chart.coordinates) if x not in last]
-        return Locus(functions, first + last, self._pivots)
+        return Locus(functions, first, self._pivots, last)
 
     def remainder(self, form: Form) -> Form:
         """The normal form, with its coefficients in the function field of the locus."""

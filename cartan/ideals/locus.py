@@ -24,6 +24,7 @@ from cartan.scalars import (
 class Locus:
     """Each function is solved for one coordinate, as early in `coordinates` as is simple.
 
+    The coordinates `last` are solved for only if no other will do.
     `values` holds the solved coordinates, as algebraic functions of the others if need be.
     """
 
@@ -32,10 +33,12 @@ class Locus:
         functions: Iterable[Scalar],
         coordinates: Sequence[sp.Symbol],
         assumptions: Assumptions,
+        last: Sequence[sp.Symbol] = (),
     ) -> None:
         self.values: dict[sp.Symbol, Scalar] = {}
         self.is_empty = False
-        self._coordinates, self._assumptions = coordinates, assumptions
+        self._coordinates, self._assumptions = [*coordinates, *last], assumptions
+        self._last = last
         waiting = list(functions)
         while waiting and not self.is_empty:
             restricted = [f.numerator for f in map(self.restrict, waiting) if f]
@@ -75,7 +78,7 @@ class Locus:
             )
         (function,) = pieces
         present = [x for x in self._coordinates if x in function.symbols]
-        for x in sorted(present, key=lambda x: self._degree(function, x)):
+        for x in sorted(present, key=lambda x: (x in self._last, self._degree(function, x))):
             if (value := solve_for(function, x, implicit=True)) is not None:
                 self._assumptions.pivot(diff(function, x))
                 self.values = {y: substitute(v, {x: value}) for y, v in self.values.items()}

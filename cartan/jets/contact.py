@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from cartan.errors import Unable
 from cartan.forms import Chart, Form
 from cartan.ideals import Ideal
-from cartan.jets.jet import Index
+from cartan.ideals.restriction import restricted
+from cartan.jets.jet import Index, Jet
 from cartan.jets.passive import PassiveSystem
 from cartan.scalars import Kind, Scalar, symbol, write_roots
 
@@ -52,3 +55,30 @@ def contact_ideal(passive: PassiveSystem, order: int) -> Ideal:
             )
             forms.append(chart.d(value(index)) - sum(slopes))
     return Ideal(forms, jet.independent, chart=chart).closure()
+
+
+def contact_system(jet: Jet, equations: Sequence[Scalar], order: int) -> tuple[Ideal, list[Scalar]]:
+    """The contact forms of a jet space, and the equations with their derivatives up to that order."""
+    indices = list(jet.up_to(order))
+    chart = Chart([*jet.independent, *map(jet.variable, indices)])
+    forms = [
+        chart.d(jet.variable(index))
+        - sum(
+            dx * jet.variable(index.shifted(i))
+            for i, dx in enumerate(chart.differentials[: jet.dimension])
+        )
+        for index in indices
+        if index.order < order
+    ]
+    functions = [
+        jet.stepped(equation, by.counts).numerator
+        for equation in equations
+        for by in jet.up_to(order - max((i.order for i in jet.indices(equation)), default=order))
+        if not by.unknown
+    ]
+    return Ideal(forms, jet.independent, chart=chart), functions
+
+
+def restricted_contact_ideal(jet: Jet, equations: Sequence[Scalar], order: int) -> Ideal:
+    ideal, functions = contact_system(jet, equations, order)
+    return restricted(ideal, functions).closure()

@@ -7,7 +7,8 @@ from itertools import combinations
 import sympy as sp
 
 from cartan.errors import CartanError
-from cartan.forms import Coframe, Form
+from cartan.forms import Chart, Form
+from cartan.forms.calculus import require
 from cartan.ideals import Ideal
 from cartan.jets.jet import Jet
 from cartan.jets.reading import Sides
@@ -18,8 +19,9 @@ from cartan.scalars import ZERO, Scalar, diff, substitute, symbol, total
 
 def equations_of_ideal(ideal: Ideal) -> System:
     """The equations for the other coordinates, less those that are just derivatives of the rest."""
+    require(ideal, Ideal, "equations_of_ideal")
     xs = ideal.independent
-    if not xs or isinstance(ideal.chart, Coframe) or any(isinstance(x, Form) for x in xs):
+    if not xs or type(ideal.chart) is not Chart or any(isinstance(x, Form) for x in xs):
         raise CartanError("the ideal must name its independent coordinates, as independent=[x, t]")
     fibre = [u for u in ideal.chart.coordinates if u not in xs]
     # Coordinates may be called u_x, so they go by other names until the end.

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import sympy as sp
 
 from cartan.errors import CartanError
+from cartan.forms.calculus import require_order
 from cartan.forms.chart import Chart, as_symbols
 from cartan.forms.form import Form, Terms
 from cartan.jets import reading
@@ -178,6 +179,13 @@ class Jet(Chart):
             return ONE if x == self.independent[i] else None
         higher = index.shifted(i)
         return value(higher) if value else symbol(self.variable(higher))
+
+    def ideal(self, order: int) -> Any:
+        """The contact ideal of the jet space of this order, closed under d."""
+        from cartan.jets.contact import restricted_contact_ideal
+
+        require_order(order)
+        return restricted_contact_ideal(self, [], order)
 
     def contact_form(self, derivative: Any) -> Form:
         """θ = du_J - u_Ji dx^i, for a dependent variable or a derivative of one."""

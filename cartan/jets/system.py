@@ -13,7 +13,7 @@ from cartan.errors import CartanError, Unable
 from cartan.forms.chart import as_symbols
 from cartan.forms.form import as_substitution
 from cartan.ideals import Ideal
-from cartan.jets.contact import contact_ideal
+from cartan.jets.contact import contact_ideal, restricted_contact_ideal
 from cartan.jets.jet import Jet
 from cartan.jets.passive import PassiveSystem
 from cartan.jets.ranking import choose_ranking, evolution_ranking
@@ -152,9 +152,14 @@ class System(Displayed):
     def evaluated(self, section: Sequence[Scalar]) -> list[Scalar]:
         return self.jet.pulled_back(self.scalars, {}, section, list(map(partial, self.independent)))
 
-    def ideal(self) -> Ideal:
-        """The contact forms on the equation's manifold in the jet space of its order, closed under d."""
-        return contact_ideal(self.passive, max(self.order, 1))
+    def ideal(self, completed: bool = True) -> Ideal:
+        """The contact forms on the equation's manifold in a jet space, closed under d.
+
+        The manifold obeys the integrability conditions too, unless `completed` is false.
+        """
+        if completed:
+            return contact_ideal(self.passive, max(self.order, 1))
+        return restricted_contact_ideal(self.jet, self.scalars, max(self.order, 1))
 
     def subs(self, *substitutions: Any) -> System:
         """The system with values for some parameters or arbitrary functions."""

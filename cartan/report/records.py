@@ -18,6 +18,8 @@ from cartan.integrability.hierarchy import HigherSymmetry
 from cartan.integrability.lax import LaxPairs
 from cartan.integrability.painleve import PainleveTest
 from cartan.integrability.recursion import Recursion
+from cartan.involution.characters import CartanTest
+from cartan.involution.completion import Completion
 from cartan.jets import System
 from cartan.jets.evolutionary import EvolutionaryField
 from cartan.jets.system import arbitrary_functions
@@ -278,6 +280,31 @@ def _painleve(found: PainleveTest) -> Record:
         ],
         "passes": found.passes,
         "cases": found.cases and list(map(fields, found.cases)),
+        "complete": found.complete,
+        "assumptions": _texts(found.assumptions),
+    }
+
+
+@fields.register
+def _cartan_test(test: CartanTest) -> Record:
+    keys = ("dimension", "s0", "bound", "freedom", "involutive", "generality", "certified")
+    lists = {"characters": list(test.characters), "torsion": _texts(test.torsion)}
+    return {key: getattr(test, key) for key in keys} | lists
+
+
+@fields.register
+def _completion(found: Completion) -> Record:
+    cases = [
+        {
+            "conditions": _texts(case.conditions),
+            "prolongations": case.prolongations,
+            **fields(case.test),
+        }
+        for case in found
+    ]
+    return {
+        **({} if found.test is None else fields(found.test)),
+        "cases": cases,
         "complete": found.complete,
         "assumptions": _texts(found.assumptions),
     }

@@ -1,0 +1,1 @@
+"""Cartan-Kähler theory, and the structure of Pfaffian systems."""

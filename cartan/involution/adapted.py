@@ -1,0 +1,143 @@
+"""An ideal in a basis θ, ω, π: its 1-forms, its independent forms, and a complement."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from itertools import combinations
+from typing import Any
+
+import sympy as sp
+
+from cartan.errors import CartanError
+from cartan.forms import Chart, Form, d
+from cartan.forms.calculus import require
+from cartan.forms.form import Terms, wedge_terms
+from cartan.ideals import Ideal
+from cartan.ideals.ideal import ideal_of
+from cartan.jets import System
+from cartan.jets.system import system_from
+from cartan.linear.assumptions import Assumptions
+from cartan.linear.echelon import Echelon, rank
+from cartan.notation.problem import read_problem
+from cartan.scalars import ONE, Scalar
+
+Row = dict[int, Scalar]
+
+
+def subject_of(given: Any, name: str) -> Ideal | System:
+    """An ideal or a system, also from a text, which may be inconsistent."""
+    if isinstance(given, str):
+        problem = read_problem(given)
+        return ideal_of(problem) if problem.is_ideal else system_from(problem, check=False)
+    if not isinstance(given, System):
+        require(given, Ideal, name)
+    found: Ideal | System = given
+    return found
+
+
+def adapted(given: Any, name: str) -> Adapted:
+    subject = subject_of(given, name)
+    return Adapted(subject.ideal(completed=False) if isinstance(subject, System) else subject)
+
+
+class Adapted:
+    """Modulo θ, the basis is ω^0 ... ω^(n-1) and then the π, which are basis forms of the chart.
+
+    `clash` holds what must vanish for the ω to be independent modulo θ.
+    """
+
+    def __init__(self, ideal: Ideal) -> None:
+        if not ideal.independent:
+            raise CartanError("the ideal needs an independence condition, as independent=[x, y]")
+        self.ideal, chart = ideal, ideal.chart
+        self.independent = [x if isinstance(x, Form) else chart.d(x) for x in ideal.independent]
+        if any(form.degree != 1 for form in self.independent):
+            raise CartanError("an independence condition is made of coordinates or 1-forms")
+        self.n, self.assumptions = len(self.independent), Assumptions(chart.coordinates)
+        functions = [g for g in ideal.generators if not g.degree]
+        self.is_empty = ideal.locus.is_empty
+        restrict = ideal.locus.restrict
+        closed = [*ideal.generators, *map(d, ideal.generators)]
+        self._higher = [g.map(restrict) for g in closed if 1 < g.degree <= self.n + 1]
+        self.pfaffian = [_row(g.map(restrict)) for g in closed if g.degree == 1]
+        self.rows = [*self.pfaffian, *(_row(w.map(restrict)) for w in self.independent)]
+        codimension = rank(_row(d(f).map(restrict)) for f in functions)
+        self.dimension = chart.dimension - codimension
+        # The key -1 - i stands for ω^i.
+        defined = [row | {-1 - i: -ONE} for i, row in enumerate(self.rows[len(self.pfaffian) :])]
+        self._space = Echelon[int](self.assumptions, _simplest)
+        for row in [*defined, *self.pfaffian]:
+            self._space.add(row)
+        left = (self._space.reduce(row) for row in [*defined, *self.pfaffian])
+        self.clash = [ONE] if self.is_empty else [c for row in left for c in row.values()]
+        self.complement = [i for i in range(chart.dimension) if i not in self._space.solved]
+        self.m = len(self.complement)
+        self.s0 = self.dimension - self.n - self.m
+        self.basis = Chart([f"w{k}" for k in range(self.n + self.m)])
+
+    @cached_property
+    def forms(self) -> list[Form]:
+        """The generators of higher degree, and their derivatives, modulo θ and less most redundant ones."""
+        place = {i: self.n + a for a, i in enumerate(self.complement)}
+        place |= {-1 - i: i for i in range(self.n)}
+        images = [
+            Form(
+                self.basis, 1, {(place[key],): c for key, c in self._space.reduce({i: ONE}).items()}
+            )
+            for i in range(self.ideal.chart.dimension)
+        ]
+        reduced = [g.replace_basis(self.basis, images.__getitem__) for g in self._higher]
+        kept: list[Form] = []
+        for degree in range(2, self.n + 2):
+            own = [g for g in reduced if g.degree == degree]
+            space = Echelon[Any](self.assumptions).extend(_multiples(kept, own))
+            kept += [g for g in own if space.add(g.terms) is not None]
+        return kept
+
+    def slopes_of(self, place: int) -> Row:
+        """The coefficients of the ω in a basis form of the chart."""
+        return {-1 - key: c for key, c in self._space.reduce({place: ONE}).items() if key < 0}
+
+    def on_chart(self, row: Mapping[int, Scalar]) -> Form:
+        """A combination of the π."""
+        return Form(self.ideal.chart, 1, {(self.complement[a],): c for a, c in row.items()})
+
+    def tilted(self, forms: Sequence[Form], rows: Mapping[int, Mapping[int, Scalar]]) -> list[Form]:
+        """The forms with a combination of the ω added to some basis forms."""
+        images = {
+            k: Form(self.basis, 1, {(k,): ONE} | {(i,): c for i, c in row.items()})
+            for k, row in rows.items()
+        }
+        return [form.replace_basis(self.basis, images.get) for form in forms]
+
+    @property
+    def fibre(self) -> frozenset[sp.Symbol]:
+        """The coordinates that a solution may restrict."""
+        return frozenset(x for x in self.ideal.chart.coordinates if x not in self.ideal.independent)
+
+
+def _multiples(generators: Sequence[Form], targets: Sequence[Form]) -> list[Terms]:
+    """The products of the generators with monomials that share a term with a target."""
+    wanted = {monomial for form in targets for monomial in form.terms}
+    found = []
+    for g in generators:
+        factors = {
+            tuple(k for k in monomial if k not in part)
+            for monomial in wanted
+            for part in combinations(monomial, g.degree)
+            if part in g.terms
+        }
+        found += [wedge_terms(g.chart, g.terms, {factor: ONE}) for factor in sorted(factors)]
+    return found
+
+
+def _row(form: Form) -> Row:
+    return {monomial[0]: c for monomial, c in form.terms.items()}
+
+
+def _simplest(row: Mapping[int, Scalar]) -> int | None:
+    """An early basis form, so that the highest derivatives are left as the π."""
+    return min(
+        (key for key in row if key >= 0), key=lambda key: (row[key].size > 1, key), default=None
+    )
