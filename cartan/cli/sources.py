@@ -46,7 +46,8 @@ def decoded(data: bytes) -> str:
             text = data.decode(encoding)
         except UnicodeDecodeError:
             continue
-        # Outside comments, a letter from a guessed code page could be any other.
-        if encoding != "cp1252" or not re.search(r"(?m)^[^#\n]*[^\W\x00-\x7f]", text):
+        # In an equation, a letter from a guessed code page could be any other.
+        equations = re.findall(r"(?m)^[^#%\n=]*=[^#\n]*", text.replace("\r", "\n"))
+        if encoding != "cp1252" or not re.search(r"[^\W\x00-\x7f¹²³µ¼½¾]", "".join(equations)):
             return text
     raise CartanError("the file is not text in UTF-8 or UTF-16; save it as UTF-8")

@@ -63,12 +63,15 @@ class AdjointOutcome(Displayed):
     lagrangians: tuple[sp.Expr, ...]
     degenerate: tuple[sp.Expr, ...]
     assumptions: tuple[sp.Expr, ...]
+    complete: bool = True  # false if the space given has families, which are left out
 
     def _written(self, as_latex: bool) -> str:
         kinds = ("first integral ", "Lagrangian ", "degenerate Lagrangian ")
         parts = zip(kinds, (self.integrals, self.lagrangians, self.degenerate), strict=True)
         rows = [words(kind, as_latex) + written(f, as_latex) for kind, part in parts for f in part]
         rows.append(words(f"The closed subspace has dimension {len(self.closed)}.", as_latex))
+        left_out = "INCOMPLETE: families were left out; see `first_integrals`."
+        rows += [] if self.complete else [words(left_out, as_latex)]
         return lines(rows + assuming(self.assumptions, as_latex), as_latex)
 
 
@@ -114,6 +117,7 @@ def integrate_adjoint_symmetries(system: System, adjoint: Any) -> AdjointOutcome
         tuple(dynamics.expression(f) for f, good in zip(others, regular, strict=True) if good),
         tuple(dynamics.expression(f) for f, good in zip(others, regular, strict=True) if not good),
         (*getattr(adjoint, "assumptions", ()), *map(to_sympy, assumptions.nonzero())),
+        not isinstance(adjoint, Laws) or (adjoint.complete and not adjoint.families),
     )
 
 

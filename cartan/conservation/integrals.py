@@ -13,7 +13,7 @@ from cartan import effort
 from cartan.forms.calculus import require
 from cartan.jets import System
 from cartan.jets.dynamics import Dynamics
-from cartan.linear.ansatz import dependencies, express
+from cartan.linear.ansatz import canonical_basis, dependencies, express
 from cartan.linear.curves import independent_functions
 from cartan.linear.families import ScalarFamily
 from cartan.linear.results import SolutionSpace, counted, presented
@@ -157,6 +157,9 @@ class _IntegralProblem(FieldProblem):
                 for f in map(self.field, members)
                 if f
             ]
+            if not dynamics.velocities and not families:  # so that none of low degree is hidden
+                rows = canonical_basis([{0: f} for f in found], (dynamics.time, *dynamics.states))
+                found = [_normalized(f[0], velocities) if f[0].symbols else ONE for f in rows]
             found.sort(key=lambda f: (degree_in(f, velocities), dynamics.time in f.symbols, f.size))
             rows = [{0: f} for f in (ONE, *found)]
             everything = (dynamics.time, *dynamics.states)

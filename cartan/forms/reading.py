@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 def problem_on(chart: Chart, text: str, more: Iterable[str] = ()) -> Problem:
     coordinates = [x.name for x in dict.fromkeys(chart.coordinates + chart.axes)]
-    return read_problem(text, Scope(coordinates=coordinates, parameters=list(more)))
+    return read_problem(text, Scope(coordinates=coordinates, parameters=list(more)), whole=False)
 
 
 def read_one(chart: Chart, text: str, names: Mapping[str, Any] | None = None) -> Any:

@@ -120,10 +120,13 @@ class Ideal(Displayed):
     @cached_property
     def locus(self) -> Locus:
         """Where the functions among the generators vanish."""
-        functions = [form.scalar for form in self.generators if not form.degree]
+        return self.locus_with([], self._pivots)
+
+    def locus_with(self, more: Iterable[Scalar], pivots: Assumptions) -> Locus:
+        functions = [*more, *(form.scalar for form in self.generators if not form.degree)]
         last = [x for x in self.chart.coordinates if x in self.independent]
         first = [x for x in reversed(self.chart.coordinates) if x not in last]
-        return Locus(functions, first, self._pivots, last)
+        return Locus(functions, first, pivots, last)
 
     def remainder(self, form: Form) -> Form:
         """The normal form, with its coefficients in the function field of the locus."""

@@ -21,6 +21,12 @@ from cartan.scalars import (
 )
 
 
+class Reducible(Unable):
+    """A function has several `factors`, so that its zeros fall into parts."""
+
+    factors: Sequence[Scalar] = ()
+
+
 class Locus:
     """Each function is solved for one coordinate, as early in `coordinates` as is simple.
 
@@ -37,6 +43,8 @@ class Locus:
     ) -> None:
         self.values: dict[sp.Symbol, Scalar] = {}
         self.is_empty = False
+        self.equations: list[Scalar] = []  # as they were solved
+        self.is_whole = True  # false if an equation may have other branches
         self._coordinates, self._assumptions = [*coordinates, *last], assumptions
         self._last = last
         waiting = list(functions)
@@ -72,16 +80,33 @@ class Locus:
             self.is_empty = True
             return
         if len(pieces) > 1:
-            raise Unable(
+            error = Reducible(
                 f"the function {to_sympy(function)} factors, so its zeros are no single smooth "
                 "submanifold; give one factor at a time"
             )
+            error.factors = list(dict.fromkeys(pieces))
+            raise error
         (function,) = pieces
         present = [x for x in self._coordinates if x in function.symbols]
         for x in sorted(present, key=lambda x: (x in self._last, self._degree(function, x))):
             if (value := solve_for(function, x, implicit=True)) is not None:
+                polynomial = coefficients(function, x)
                 self._assumptions.pivot(diff(function, x))
+                self._assumptions.divisors += (polynomial or [])[-1:]
+                self.equations.append(function)
+                self.is_whole &= bool(polynomial) or _is_invertible(function, x)
                 self.values = {y: substitute(v, {x: value}) for y, v in self.values.items()}
                 self.values[x] = value
                 return
         raise Unable(f"cannot solve {to_sympy(write_roots(function))} = 0 for a coordinate")
+
+
+def _is_invertible(function: Scalar, x: sp.Symbol) -> bool:
+    """Whether x occurs through one exponential or logarithm of a linear function, and linearly."""
+    places = [i for i in function.used() if x in function.ring.generators[i].symbols]
+    g = function.ring.generators[places[0]]
+    simple = len(places) == 1 == function.num.degrees()[places[0]] and g.kind in (
+        Kind.EXP,
+        Kind.LOG,
+    )
+    return simple and len(coefficients(g.args[0], x) or []) == 2

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import combinations, product
 from math import prod
@@ -27,6 +27,7 @@ from cartan.scalars import (
     arbitrary,
     coefficients,
     diff,
+    factors,
     number,
     splitting,
     substitute,
@@ -34,6 +35,7 @@ from cartan.scalars import (
     to_sympy,
     total,
 )
+from cartan.scalars.factors import common_factor
 
 Row = dict[int, Scalar]  # an affine function of the exponents; the key -1 is the constant
 
@@ -62,6 +64,7 @@ class Balance:
     free: tuple[sp.Symbol, ...]
     dominant: tuple[tuple[Term, ...], ...]
     certain: bool  # that the other terms are less singular
+    relations: tuple[Scalar, ...] = ()  # for leading coefficients without a closed form
 
 
 class Singularity:
@@ -120,10 +123,8 @@ class Singularity:
         return prod(map(pow, self.slopes, index.counts), start=falling)
 
     def value(self, term: Term, exponents: Sequence[Scalar], leading: Sequence[Scalar]) -> Scalar:
-        factors = (
-            self.symbol_of(i, exponents[i.unknown]) * leading[i.unknown] for i in term.factors
-        )
-        return prod(factors, start=self.on(term.coefficient))
+        parts = (self.symbol_of(i, exponents[i.unknown]) * leading[i.unknown] for i in term.factors)
+        return prod(parts, start=self.on(term.coefficient))
 
     def balances(self) -> list[Balance]:
         found: dict[tuple[tuple[Scalar, ...], ...], Balance] = {}
@@ -186,7 +187,14 @@ class Singularity:
             found = [substitute(c, component.values) for c in (*exponents, *amplitudes)]
             loose = sorted({x for c in found[:count] for x in c.symbols & unknowns}, key=str)
             if all(x in names for x in loose):
-                yield from self._sampled(found, loose, dominant)
+                implicit = tuple(
+                    c
+                    for c, (x, v) in zip(component.conditions, component.pairs, strict=True)
+                    if to_sympy(v) == x
+                )
+                yield from (
+                    replace(b, relations=implicit) for b in self._sampled(found, loose, dominant)
+                )
             elif all(found[count:]):  # an exponent depends on an arbitrary coefficient
                 yield Balance(
                     tuple(found[:count]), tuple(found[count:]), tuple(loose), dominant, False
@@ -206,7 +214,7 @@ class Singularity:
                 continue
             exponents, leading = special[:count], special[count:]
             gaps = [
-                _sign(term.power(exponents) - own[0].power(exponents))
+                real_sign(term.power(exponents) - own[0].power(exponents))
                 for own, terms in zip(dominant, self.equations, strict=True)
                 for term in terms
                 if term not in own
@@ -237,6 +245,30 @@ class Singularity:
         return False
 
 
+def singular_values(system: System) -> list[tuple[int, Scalar]] | None:
+    """The values of an unknown, other than 0, at which an equation loses its highest derivatives.
+
+    None if that can happen in another way, as where a derivative vanishes.
+    """
+    jet, found = system.jet, []
+    for equation in (scalar.numerator for scalar in system.scalars):
+        order = max((index.order for index in jet.indices(equation)), default=0)
+        slopes = (
+            diff(equation, jet.variable(i)) for i in jet.indices(equation) if i.order == order
+        )
+        for base, _ in factors(common_factor(slopes))[1] if order else ():
+            indices = jet.indices(base)
+            if len(indices) > 1 or any(index.order for index in indices):
+                return None
+            for u, unknown in ((jet.variable(index), index.unknown) for index in indices):
+                found += [
+                    (unknown, c.values[u])
+                    for c in components([base], frozenset([u]))
+                    if c.values.get(u)
+                ]
+    return list(dict.fromkeys(found))
+
+
 def _stripped(equation: Scalar, amplitudes: Sequence[sp.Symbol]) -> Scalar:
     """Without factors that are leading coefficients, which do not vanish."""
     for a in amplitudes:
@@ -245,7 +277,7 @@ def _stripped(equation: Scalar, amplitudes: Sequence[sp.Symbol]) -> Scalar:
     return equation
 
 
-def _sign(value: Scalar) -> int | None:
+def real_sign(value: Scalar) -> int | None:
     """Of the real part; None if it depends on parameters."""
     exact: Fraction | None = value.rational
     if exact is not None:

@@ -15,7 +15,7 @@ from cartan.errors import VerificationError
 from cartan.integrability.divergences import Quotient, current_of
 from cartan.integrability.evidence import Evidence, Finding, gathered
 from cartan.integrability.evolution import Evolution, evolution_of
-from cartan.integrability.ranks import Search, read_ranks
+from cartan.integrability.ranks import Search
 from cartan.integrability.weights import weights_of
 from cartan.linear.ansatz import combination
 from cartan.linear.echelon import transposed
@@ -49,7 +49,7 @@ class Density(Finding):
 
 def conserved_densities(
     system: Any,
-    rank: Any,
+    rank: Any = None,
     *,
     weights: Any = None,
     explicit: int = 0,
@@ -63,10 +63,10 @@ def conserved_densities(
     as {"v": "u"}, and `explicit` is the degree in x and t. `degree` caps the variables of weight 0 or
     less, and `shifts` the reach on a lattice.
     """
-    flow, ends = evolution_of(system, "conserved_densities"), read_ranks(rank)
+    flow = evolution_of(system, "conserved_densities")
     search = Search(flow, weights_of(flow, weights), explicit, degree, shifts)
     find, nouns = partial(_of_rank, search), ("density", "densities")
-    return Evidence(**gathered(search, search.ranks(*ends), find, nouns, system, time_limit))
+    return Evidence(**gathered(search, search.asked(rank), find, nouns, system, time_limit))
 
 
 def _of_rank(search: Search, rank: Fraction) -> Iterator[Density]:
@@ -96,10 +96,11 @@ def densities_of_rank(search: Search, rank: Fraction) -> Iterator[tuple[Componen
 
 
 def _logarithms(flow: Evolution) -> list[Scalar]:
-    """log f, for the unknowns and the factors of their rates that divide their own rates."""
+    """log f, for the unknowns and the factors of the rates and their slopes that divide their own rates."""
+    slopes = [*flow.rates, *flow.linearization.entries.values()]
     found = [
         *map(symbol, flow.space.dependent),
-        *(base for f in flow.rates for base, _ in factors(f)[1]),
+        *(base for f in slopes for base, _ in factors(f)[1]),
     ]
     local = (f for f in dict.fromkeys(found) if {i.order for i in flow.space.indices(f)} == {0})
     return [log(f) for f in local if not flow.variables((flow.derivative(f) / f).denominator)]

@@ -66,7 +66,14 @@ class Quotient:
     def representatives(self, products: Sequence[Product]) -> list[Scalar]:
         """A basis of the span of some monomials, modulo divergences."""
         if self._space.dimension == 1:
-            return as_scalars([p for p in products if self._is_normal(self._word(p)[2])])
+            return as_scalars(
+                [
+                    p
+                    for p in products
+                    if self._is_normal(word := self._word(p)[2])
+                    or (self._space.is_lattice and p and not word)
+                ]
+            )
         found = as_scalars(products)
         images = [dict(enumerate(gradient(self._space, m))) for m in found]
         redundant = dependencies(
@@ -78,6 +85,8 @@ class Quotient:
         """They vanish just for a divergence."""
         if self._space.dimension > 1:
             return {a: c for a, c in enumerate(gradient(self._space, function)) if c}
+        if function and not self._flow.variables(function):
+            return {(0, key): function for key in self._reduced(0, ())}
         view = splitting(function.ring, self._flow.variables(function))
         names = [function.ring.generators[i].head for i in view.outer]
         numbers: dict[Any, Any] = {}

@@ -101,11 +101,26 @@ def evolution_of(subject: Any, name: str) -> Evolution:
         raise CartanError("a lattice has one independent variable, its time")
     if not system.is_lattice and jet.dimension == 1:
         raise CartanError("this needs a PDE or a lattice; for ODEs, see `cartan integrals`")
-    names = [x.name for x in jet.independent]
-    for place in [names.index("t")] if "t" in names else reversed(range(jet.dimension)):
-        if solved := _solved(jet, scalars, place):
-            return _first_order(system, place, solved)
+    place = time_of(system)
+    if solved := _solved(jet, scalars, place):
+        return _first_order(system, place, solved)
     raise CartanError(f"this is no evolution equation, u_t = F or u_tt = F{_ADVICE}")
+
+
+def time_of(system: System) -> int:
+    """The place of a variable in which the system is a flow of first order; else of t, or the last."""
+    jet, scalars = system.jet, [left - right for left, right in system.relations]
+    places = sorted(
+        range(jet.dimension), key=lambda i: (jet.independent[i].name not in ("t", "T", "time"), -i)
+    )
+    orders = {
+        i: max((leader.order for leader in _solved(jet, scalars, i)), default=0) for i in places
+    }
+    named = jet.independent[places[0]].name in ("t", "T", "time")
+    flows = sorted(
+        (i for i in places if orders[i] == 1 or (orders[i] and not named)), key=orders.__getitem__
+    )
+    return flows[0] if flows else places[0]
 
 
 def _solved(jet: Jet, scalars: Sequence[Scalar], place: int) -> dict[Index, Scalar]:
@@ -131,7 +146,7 @@ def _solved(jet: Jet, scalars: Sequence[Scalar], place: int) -> dict[Index, Scal
 
 
 def _first_order(system: System, place: int, solved: Mapping[Index, Scalar]) -> Evolution:
-    """If u_tt = D_x G, the new unknown is a potential: u_t = v_x and v_t = G."""
+    """If u_tt = D_xx G, the new unknown is a potential: u_t = v_x and v_t = D_x G."""
     jet, time = system.jet, system.independent[place]
     taken = {x.name for x in (*jet.independent, *jet.dependent, *system.parameters)}
     fresh = (sp.Symbol(n) for n in chain("vw", (f"v{k}" for k in count(1))) if n not in taken)
@@ -155,7 +170,11 @@ def _first_order(system: System, place: int, solved: Mapping[Index, Scalar]) -> 
                 image(leader.shifted(place, -k), potential) for k in range(leader.order - 1, 0, -1)
             ]
             f = substitute(f, {jet.variable(i): image(i, potential) for i in jet.indices(f)})
-            found.append(flux(f, space, 0) if potential and leader.order == 2 else f)
+            if potential and leader.order == 2:
+                once = flux(f, space, 0)
+                found.append(once if once is not None and flux(once, space, 0) else None)
+            else:
+                found.append(f)
         return found
 
     second = max(map(len, chains)) == 2 and len(across) == 1

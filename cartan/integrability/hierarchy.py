@@ -14,7 +14,7 @@ from cartan.effort import checkpoint
 from cartan.errors import VerificationError
 from cartan.integrability.evidence import Evidence, Finding, gathered
 from cartan.integrability.evolution import Evolution, evolution_of
-from cartan.integrability.ranks import Search, read_ranks
+from cartan.integrability.ranks import Search
 from cartan.integrability.weights import weights_of
 from cartan.jets.operators import DifferentialOperator
 from cartan.linear.parameters import Component
@@ -42,7 +42,7 @@ class HigherSymmetry(Finding):
 
 def higher_symmetries(
     system: Any,
-    rank: Any,
+    rank: Any = None,
     *,
     weights: Any = None,
     explicit: int = 0,
@@ -51,10 +51,10 @@ def higher_symmetries(
     time_limit: float | None = None,
 ) -> Evidence[HigherSymmetry]:
     """The symmetries whose first component has this rank; the options are those of the densities."""
-    flow, ends = evolution_of(system, "higher_symmetries"), read_ranks(rank)
+    flow = evolution_of(system, "higher_symmetries")
     search = Search(flow, weights_of(flow, weights), explicit, degree, shifts)
     find, nouns = partial(_of_rank, search), ("symmetry", "symmetries")
-    return Evidence(**gathered(search, search.ranks(*ends), find, nouns, system, time_limit))
+    return Evidence(**gathered(search, search.asked(rank), find, nouns, system, time_limit))
 
 
 def _of_rank(search: Search, rank: Fraction) -> Iterator[HigherSymmetry]:

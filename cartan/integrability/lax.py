@@ -17,7 +17,7 @@ import sympy as sp
 from cartan import effort
 from cartan.errors import CartanError, DivisionByZero, VerificationError
 from cartan.forms.calculus import listed, require
-from cartan.integrability.evolution import evolution_of
+from cartan.integrability.evolution import evolution_of, time_of
 from cartan.integrability.ranks import Search, as_scalars
 from cartan.integrability.weights import weights_of
 from cartan.jets import System
@@ -77,7 +77,7 @@ class LaxPairs(Displayed, Sequence[LaxPair]):
         return len(self.pairs)
 
     def summary(self) -> str:
-        found = f"{counted(len(self), 'pair')} in sl(2), polynomial, with U free of derivatives"
+        found = f"{counted(len(self), 'pair')} in sl(2), among those of AKNS or Schrödinger type"
         return found + ("." if self or self.complete else "; INCOMPLETE: the search was cut short.")
 
     def _written(self, as_latex: bool) -> str:
@@ -122,6 +122,7 @@ def _gradings(search: Search, parameter: sp.Symbol) -> Iterator[_Grading]:
         yield _Grading(search, parameter, Fraction(1, power), tilt, {0: spectral**power})
     if min(search.weights.unknowns) <= 1:
         yield schrodinger
+    yield _Grading(search, parameter, Fraction(1), Fraction(1), {1: ONE, 2: spectral**2})
 
 
 def _bracket(p: Triple, q: Triple) -> Triple:
@@ -211,7 +212,11 @@ class _Grading:
                         break
 
     def _is_genuine(self, u: Triple) -> bool:
-        slopes = [{i: diff(c, x) for i, c in u.items()} for x in self.search.flow.space.dependent]
+        powers = split(u, frozenset([self.parameter])).items()
+        slopes = [
+            {(k, i): diff(c, x) for k, part in powers for i, c in part.items()}
+            for x in self.search.flow.space.dependent
+        ]
         # The coefficients of U generate sl(2) unless they share an eigenvector.
         parts = list(split(u, self.search.flow.variables(*u.values())).values())
         generated = [*parts, *(_bracket(p, q) for p, q in combinations(parts, 2))]
@@ -235,7 +240,7 @@ class _Grading:
 def is_zero_curvature(system: System, U: Any, V: Any) -> bool:
     """Whether D_t U - D_x V + [U, V] vanishes on solutions, but not for all functions.
 
-    x and t are the first and second independent variable. On a lattice, where T ψ = U ψ, the
+    t is the time of the evolution, and x the other variable. On a lattice, where T ψ = U ψ, the
     expression is D_t U + U V - (T V) U.
     """
     require(system, System, "is_zero_curvature")
@@ -256,7 +261,7 @@ def is_zero_curvature(system: System, U: Any, V: Any) -> bool:
     if flow:
         moves = any(flow.space.indices(a) for a, *_ in parts)
         return moves and not any(flow.derivative(a) + p - q for a, _, p, q in parts)
-    along_x, along_t = system.jet.totals
+    along_x, along_t = system.jet.totals[:: 1 if time_of(system) else -1]
     curvature = [along_t(a) - along_x(b) + p - q for a, b, p, q in parts]
     return any(curvature) and not any(map(system.passive.reduce, curvature))
 

@@ -9,13 +9,15 @@ from math import factorial
 from typing import Any
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from cartan import effort
 from cartan.errors import CartanError
 from cartan.forms.calculus import require
-from cartan.integrability.balances import Balance, Singularity, Term
+from cartan.integrability.balances import Balance, Singularity, Term, real_sign, singular_values
 from cartan.jets import System
 from cartan.jets.jet import Index
+from cartan.jets.system import arbitrary_functions, system_of
 from cartan.linear.assumptions import constant_poles
 from cartan.linear.echelon import Echelon, determinant_and_inverse, dot
 from cartan.linear.parameters import components
@@ -32,6 +34,8 @@ from cartan.scalars import (
     factors,
     from_sympy,
     generators_within,
+    sample,
+    split,
     sqrt,
     substitute,
     symbol,
@@ -59,16 +63,21 @@ class Branch(Displayed):
     series: tuple[Assignment, ...]
     passes: bool | None
     reason: str
+    center: Assignment  # the value that an unknown tends to, if it is not 0 or infinity
+    relations: tuple[sp.Expr, ...]  # these vanish, and define the leading coefficients in them
 
     def _written(self, as_latex: bool) -> str:
         def start(u: sp.Symbol) -> str:
             a, power = self.leading[u], written(self.exponents[u], as_latex)
             factor = f"({written(a, as_latex)})" if a.is_Add else written(a, as_latex)
-            return f"{written(u, as_latex)} " + (
+            return f"{written(u - self.center.get(u, 0), as_latex)} " + (
                 rf"\sim {factor}\, \phi^{{{power}}}" if as_latex else f"~ {factor} φ^({power})"
             )
 
         line = ", ".join(map(start, self.exponents))
+        line += "".join(
+            words(" with ", as_latex) + f"{written(c, as_latex)} = 0" for c in self.relations
+        )
         if self.resonances:
             line += words("; resonances ", as_latex) + ", ".join(
                 written(r, as_latex) for r in self.resonances
@@ -104,7 +113,9 @@ class PainleveTest(Displayed):
         if self.passes:
             return "Passes the Painlevé test, which is evidence of integrability and no proof."
         if self.passes is None:
-            cause = "" if self.branches else ": no solution starts with a power"
+            cause = ": no solution starts with a power" * (not self.branches)
+            if self.branches and all(branch.passes for branch in self.branches):
+                cause = ": a highest derivative can drop out where no branch was sought"
             return (
                 f"The test cannot tell{cause}."
                 if self.complete
@@ -128,16 +139,34 @@ def painleve_test(system: System, *, time_limit: float | None = None) -> Painlev
     """All dominant behaviours, their resonances, and the compatibility conditions there."""
     require(system, System, "painleve_test")
     place, branches, leading = Singularity(system), list[Branch](), list[Scalar]()
+    values: list[tuple[int, Scalar]] | None = None
     with effort.time_limit(time_limit):
         try:
             for balance in place.balances():
-                branches.append(_Expansion(place, balance).branch())
+                branches.append(_Expansion(place, balance).branch({}))
                 leading += balance.leading
+            values = singular_values(system)
+            for a, value in values or ():
+                moved = [symbol(u) + value * (b == a) for b, u in enumerate(system.dependent)]
+                scalars = system.jet.pulled_back(system.scalars, {}, moved, system.jet.totals)
+                near = Singularity(system_of(system.jet, [(s, ZERO) for s in scalars], check=False))
+                own = (
+                    b for b in near.balances() if real_sign(b.exponents[a]) != -1 and b.exponents[a]
+                )
+                branches += [
+                    _Expansion(near, b).branch({system.dependent[a]: to_sympy(value)}) for b in own
+                ]
+                place.complete &= near.complete
         except effort.INTERRUPTIONS:
             place.complete = False
     verdicts = [branch.passes for branch in branches]
     linear = all(len(term.factors) < 2 for terms in place.equations for term in terms)
-    sure = place.complete and None not in verdicts and (linear or bool(branches))
+    sure = (
+        place.complete
+        and values is not None
+        and None not in verdicts
+        and (linear or bool(branches))
+    )
     parameters = set(system.parameters)
     poles = constant_poles(
         [*leading, *(c.inverse() for c in leading)], lambda x: x not in parameters
@@ -178,7 +207,7 @@ class _Expansion:
     def _assigned(self, values: Sequence[Scalar]) -> Assignment:
         return Assignment(dict(zip(self._unknowns, map(to_sympy, values), strict=True)))
 
-    def branch(self) -> Branch:
+    def branch(self, center: dict[sp.Symbol, sp.Expr]) -> Branch:
         roots, conditions, passes, reason = self._verdict()
         terms = tuple(map(self._assigned, zip(*self._series, strict=True)))
         ordered = sorted(roots, key=lambda r: (not r.is_Rational, r if r.is_Rational else 0))
@@ -191,6 +220,8 @@ class _Expansion:
             terms,
             passes,
             reason,
+            Assignment(center),
+            tuple(map(to_sympy, self._balance.relations)),
         )
 
     def _verdict(self) -> tuple[list[sp.Expr], list[Scalar], bool | None, str]:
@@ -203,6 +234,8 @@ class _Expansion:
             return roots, [], None, "whether this is dominant, and a pole, depends on the constants"
         for what, values in (("an exponent", exponents), ("a resonance", roots)):
             if odd := [value for value in values if not value.is_Integer]:
+                if any(_may_be_whole(value) for value in odd):
+                    return roots, [], None, f"{what} may be a whole number in disguise"
                 kind = "a fraction" if all(v.is_Rational for v in odd) else "no whole number"
                 return (
                     roots,
@@ -292,10 +325,28 @@ class _Expansion:
             return name in ours or (name is None and any(map(is_ours, generators_within(g.args))))
 
         outer = tuple(i for i, g in enumerate(top.ring.generators) if is_ours(g))
-        parts = Splitting(top.ring, outer).collect(top.num).values() if outer else [top]
+        parts = list(Splitting(top.ring, outer).collect(top.num).values()) if outer else [top]
+        # The singularity is movable; but a condition on a given function stays in one piece.
+        movable = frozenset(place.others) | place.position.symbols
+        parts = [
+            piece
+            for part in parts
+            for piece in (
+                [part]
+                if arbitrary_functions([part])
+                else [row[0] for row in split({0: part}, movable).values()]
+            )
+        ]
         bases = ([base for base, _ in factors(part)[1] if base.symbols] for part in parts)
         found = (reduce(Scalar.__mul__, part, ONE) for part in bases)
         return [c / content([c]) for c in found]
+
+
+def _may_be_whole(value: sp.Expr) -> bool:
+    if value.is_Rational:
+        return False
+    near = None if value.atoms(AppliedUndef) else sample(from_sympy(value), {})
+    return near is not None and abs(near - round(near.real)) < 1e-12
 
 
 def _times(a: Series, b: Series) -> Series:

@@ -66,6 +66,12 @@ class Search:
         unit = self.weights.unit
         return [k * unit for k in range(ceil(low / unit), floor(high / unit) + 1)]
 
+    def asked(self, rank: Any) -> list[Fraction]:
+        """The ranks in a range; by default up to 6, or to 3 on a lattice."""
+        return self.ranks(
+            *read_ranks((0, 3 if self.flow.space.is_lattice else 6) if rank is None else rank)
+        )
+
     def reach(self, rank: Fraction) -> int:
         """The shifts that so many time derivatives bring in."""
         return max(ceil(rank), 0) * self.flow.reach if self.shifts is None else self.shifts
@@ -79,10 +85,8 @@ class Search:
         if min(weights.unknowns) <= 0:
             parts.append(f"of degree ≤ {self.degree} in the variables of weight ≤ 0")
         if space.is_lattice:
-            most = (
-                f"{self.flow.reach} for each unit of rank" if self.shifts is None else self.shifts
-            )
-            parts.append(f"with shifts up to {most}")
+            natural = f"{self.flow.reach} for each unit of rank beyond an unknown's"
+            parts.append(f"with shifts up to {natural if self.shifts is None else self.shifts}")
         return ", ".join(parts)
 
     def levels(self, rank: Fraction) -> list[Fraction]:

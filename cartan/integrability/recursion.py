@@ -26,7 +26,7 @@ from cartan.integrability.hierarchy import Vector, invariant_vectors
 from cartan.integrability.ranks import Search, as_scalars, read_ranks
 from cartan.integrability.weights import weights_of
 from cartan.jets.jet import Index
-from cartan.jets.nonlocal_operators import NonlocalOperator
+from cartan.jets.nonlocal_operators import NonlocalOperator, multiplication
 from cartan.jets.operator_reading import operator_on
 from cartan.jets.operators import DifferentialOperator
 from cartan.linear.echelon import dot
@@ -221,6 +221,12 @@ class _Hunt:
                     for column in self._vectors(branch, *sides[0]):
                         for row in self._vectors(branch, *sides[1]):
                             yield total == full, NonlocalOperator(zero, ((column, row),))
+                            # G T (T - 1)⁻¹ γ has a local part that need not be polynomial.
+                            local = [[g * c for c in row] for g in column]
+                            if any(
+                                search.flow.variables(c.denominator) for own in local for c in own
+                            ):
+                                yield total == full, NonlocalOperator(multiplication(space, local))
 
 
 def _at(operator: NonlocalOperator, branch: Component) -> NonlocalOperator:

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import combinations
+from itertools import combinations, product
 from math import gcd, lcm
 from typing import Any, NamedTuple
 
@@ -22,7 +22,7 @@ from cartan.jets.jet import Index
 from cartan.linear.echelon import Echelon, rank
 from cartan.linear.results import Assignment
 from cartan.linear.rows import add_term, combined
-from cartan.scalars import ONE, ZERO, Scalar, diff, number, splitting, substitute, terms
+from cartan.scalars import ONE, ZERO, Scalar, diff, number, splitting, substitute, symbol, terms
 
 Row = dict[int, Scalar]  # an affine function of the weights; the key -1 is the constant
 
@@ -113,10 +113,9 @@ class _Problem:
                         add_term(row, self.count + i, number(-k * c))
                 else:
                     add_term(row, self.symbols.index(x), number(k))
-            for _, product in terms(coefficient / f.denominator):
+            for _, part in terms(coefficient / f.denominator):
                 powers = {
-                    self.symbols.index(p): diff(product, p) * self.flow.space.scalar(p) / product
-                    for p in product.symbols
+                    self.symbols.index(p): diff(part, p) * symbol(p) / part for p in part.symbols
                 }
                 yield _Term(row, {n: k for n, k in powers.items() if k.rational})
 
@@ -154,11 +153,19 @@ class _Problem:
             for n in (*range(self.count + 1, self.time), *range(self.time + 1))
         ]
         added = []
-        for n, value, row in rules:
-            if max(space.reduce(row), default=-1) >= 0:
+        for careful, (n, value, row) in product((True, False), rules):
+            if max(space.reduce(row), default=-1) >= 0 and not (
+                careful and self._spoils(space, row)
+            ):
                 space.add(row)
                 added.append((self._label(n), value))
         return added
+
+    def _spoils(self, space: Echelon[int], row: Row) -> bool:
+        """Whether a rule fixes the weight of an unknown at 0 or less."""
+        trial = Echelon[int](choose=max).extend([*space.rows(), row])
+        values = (trial.reduce({n: ONE}) for n in range(self.count))
+        return any(set(value) <= {-1} and value.get(-1, ZERO).num <= 0 for value in values)
 
     def best(self, given: list[Row]) -> Echelon[int]:
         """Uniform weights; or else positive ones with as few terms of lower rank as possible."""

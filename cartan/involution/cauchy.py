@@ -24,7 +24,9 @@ from cartan.notation.printing import Displayed, lines, words
 from cartan.scalars import (
     Scalar,
     candidates_for,
+    coefficients,
     diff,
+    factors,
     number,
     solutions_of,
     substitute,
@@ -55,6 +57,7 @@ class CauchyQuotient(Displayed):
 
 def cauchy_quotient(ideal: Ideal) -> CauchyQuotient:
     """The closed ideal on the space of characteristics, which pulls back to the given one."""
+    require(ideal, Ideal, "cauchy_quotient")
     fields, chart = cauchy_characteristics(ideal), ideal.chart
     if type(chart) is not Chart or any(not g.degree for g in ideal.generators):
         raise CartanError(
@@ -157,6 +160,10 @@ def solve_by_characteristics(system: System, data: Any) -> tuple[Characteristics
         if normal in on_data.symbols
         else []
     )
+    parts = [coefficients(base, normal) or [] for base, _ in factors(on_data.numerator)[1]]
+    if len(values) < sum(len(part) - 1 for part in parts if part):
+        raise Unable(f"not every value of {normal} on the initial surface has a closed form")
+    values = [c for c in values if substitute(diff(on_data, normal), {normal: c})]
     if not values:
         raise CartanError(
             f"the initial surface is characteristic, or {normal} has no closed form on it"
@@ -194,7 +201,10 @@ def _solved(
     }
     renamed = {y: symbol(foot) for y, foot in feet.items()}
     initial = {y: substitute(c, renamed) for y, c in start.items()} | renamed
-    curves = flow(field, s).values
+    try:
+        curves = flow(field, s).values
+    except Unable:
+        raise Unable(f"the curves of {field} have no closed form; see `series_solution`") from None
     (u,) = system.dependent
     surface = {y: substitute(curves[y], initial) for y in (*system.independent, u)}
     solution = None

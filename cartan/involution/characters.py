@@ -97,8 +97,9 @@ class CartanTest(Displayed):
         homogeneous = [
             {p: c for p, c in row.items() if p != CONSTANT} for row in self.elements.rows
         ]
-        found, complete = list[Component](), True
+        found, complete = list[Component](), not self.elements.nonlinear
         for rows, width in (
+            (frame.pfaffian, frame.ideal.chart.dimension),
             (frame.rows, frame.ideal.chart.dimension),
             (homogeneous, frame.n * frame.m),
         ):
@@ -140,6 +141,8 @@ class CartanTest(Displayed):
         ]
         if self.torsion and self.torsion != (1,):
             rows.append(words("Solutions need ", as_latex) + equations_text(self.torsion, as_latex))
+        if self.elements.nonlinear:
+            rows.append(words("This is for one component of the integral elements.", as_latex))
         if not self.certified:
             rows.append(
                 words("Not certified: the integral element may be a singular one.", as_latex)

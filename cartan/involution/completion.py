@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 import sympy as sp
 
 from cartan import effort
-from cartan.errors import CartanError, DivisionByZero, Unable
+from cartan.errors import CartanError, Unable
 from cartan.forms import Form
 from cartan.forms.calculus import require_order
 from cartan.forms.product import extended
 from cartan.ideals import Ideal
+from cartan.ideals.locus import Reducible
 from cartan.ideals.restriction import restricted
 from cartan.involution.adapted import Adapted, adapted, subject_of
-from cartan.involution.characters import CartanTest, equations_text, tested
+from cartan.involution.characters import CartanTest, cartan_test, equations_text, tested
 from cartan.involution.elements import Elements, conditions_of, plane_forms
 from cartan.jets import System
 from cartan.jets.contact import contact_system
@@ -24,7 +26,7 @@ from cartan.linear.assumptions import Assumptions
 from cartan.linear.parameters import components
 from cartan.linear.results import assuming, counted
 from cartan.notation.printing import Displayed, lines, words
-from cartan.scalars import Kind, Scalar, coefficients, factors, to_sympy
+from cartan.scalars import Kind, Scalar, factors, to_sympy, write_roots
 
 _FEW = 12  # coordinates of the integral elements, if their variety is to be split into components
 
@@ -104,7 +106,9 @@ class Completion(Displayed, Sequence[InvolutiveCase]):
 
     def _written(self, as_latex: bool) -> str:
         blocks = [self.test.rows(as_latex)] if self.test is not None else []
-        blocks += [case.rows(as_latex) for case in self if case.test is not self.test]
+        blocks += [
+            c.rows(as_latex) for c in self if c.conditions or c.prolongations or c.test != self.test
+        ]
         rows = [row for block in blocks for row in (*block, "")]
         return lines(
             [*rows, words(self.summary(), as_latex), *assuming(self.assumptions, as_latex)],
@@ -126,104 +130,96 @@ def complete_to_involution(
     else:
         ideal = given.with_generators(g for g in given.generators if g.degree)
         functions = [g.scalar for g in given.generators if not g.degree]
-    search = _Search(steps)
+    search, first = _Search(steps, conditions_of(functions)), None
     with effort.time_limit(time_limit):
         try:
-            starts = list(search.parts(ideal, functions))
-            for part, own in starts:
-                search.visit(part, own if len(starts) > 1 else [], 0)
-            first = search.tests[0] if len(starts) == 1 and search.tests else None
+            with suppress(CartanError):  # equations that factor have no one test
+                first = cartan_test(given)
+            search.branch(ideal, functions, [], 0)
         except effort.INTERRUPTIONS:
-            search.complete, first = False, None
+            search.complete = False
     assumed = tuple(map(to_sympy, dict.fromkeys(search.assumed)))
     return Completion(tuple(search.cases), first, search.complete, assumed)
 
 
 class _Search:
-    def __init__(self, steps: int) -> None:
-        self._steps, self.complete = steps, True
+    """A solution either avoids everything that a step divides by, or lies in the zeros of one divisor."""
+
+    def __init__(self, steps: int, given: Sequence[Scalar]) -> None:
+        self._steps, self._given, self.complete = steps, given, True
         self.cases: list[InvolutiveCase] = []
-        self.tests: list[CartanTest] = []
         self.assumed: list[Scalar] = []
+        self._seen: list[tuple[tuple[Form, ...], set[Scalar]]] = []
 
-    def parts(
-        self, ideal: Ideal, functions: Sequence[Scalar]
-    ) -> Iterator[tuple[Ideal, list[Scalar]]]:
-        """The ideal on each component of the zeros of some functions, with its equations.
-
-        The functions are taken in order, and one in the independent variables alone has no zeros.
-        """
-        fibre = frozenset(x for x in ideal.chart.coordinates if x not in ideal.independent)
-        left = [c for f in functions for c in conditions_of([ideal.locus.restrict(f)])]
-        if not left:
-            yield ideal, []
-            return
-        first, *rest = sorted(left, key=lambda f: bool(f.symbols & fibre))
-        generic = Assumptions(ideal.chart.coordinates)
-        for base, _ in factors(first)[1]:
-            if base.symbols.isdisjoint(fibre):
-                generic.pivot(base)
-            elif len(base.num) > 1 or base.generators[0].kind not in (Kind.EXP, Kind.COSH):
-                yield from self._on(ideal, base, rest)
-        self.assumed += generic.nonzero()
-
-    def _on(
-        self, ideal: Ideal, function: Scalar, rest: list[Scalar]
-    ) -> Iterator[tuple[Ideal, list[Scalar]]]:
-        locus = ideal.with_generators([ideal.chart.form(function), *ideal.generators]).locus
-        try:
-            part, later = restricted(ideal, [function]), list(map(locus.restrict, rest))
-        except DivisionByZero:  # the ideal has a pole there
-            return
-        yield from ((inner, [function, *own]) for inner, own in self.parts(part, later))
-        # Solving for a coordinate misses the zeros at which its coefficient vanishes too.
-        for x in function.symbols.intersection(locus.values):
-            if (polynomial := coefficients(function, x)) and polynomial[-1].symbols:
-                yield from self.parts(ideal, [polynomial[-1], function, *rest])
-
-    def visit(self, ideal: Ideal, conditions: list[Scalar], depth: int) -> None:
-        effort.checkpoint("completing: dimension {}", ideal.chart.dimension)
-        try:
-            self._step(ideal, conditions, depth)
-        except Unable:
-            if not self.tests:
-                raise
-            self.complete = False
-
-    def _branch(
+    def branch(
         self, ideal: Ideal, functions: Sequence[Scalar], conditions: list[Scalar], depth: int
     ) -> None:
-        for part, own in self.parts(ideal, functions):
-            self.visit(part, conditions + own, depth)
+        """Go on in each component of the zeros of some functions."""
+        effort.checkpoint("completing: dimension {}", ideal.chart.dimension)
+        if (key := (ideal.generators, {*functions})) in self._seen:
+            return
+        self._seen.append(key)
+        pivots, parts = Assumptions(ideal.chart.coordinates), list[Scalar]()
+        try:
+            locus = ideal.locus_with(functions, pivots)
+            self.complete &= locus.is_whole
+            if not locus.is_empty and not any(x in locus.values for x in ideal.independent):
+                new = (c for f in locus.equations for c in conditions_of([f]))
+                self._step(
+                    restricted(ideal, functions), [*dict.fromkeys([*conditions, *new])], depth
+                )
+        except Reducible as error:
+            parts += error.factors
+        except Unable:
+            self.complete = False
+        except CartanError:
+            pass  # the ideal has a pole here, or a divisor vanishes, which is followed below
+        for factor in self._factors(ideal, pivots, parts):
+            self.branch(ideal, [*functions, factor], conditions, depth)
+
+    def _factors(
+        self, ideal: Ideal, pivots: Assumptions, parts: Sequence[Scalar] = ()
+    ) -> list[Scalar]:
+        """The factors of the divisors that can vanish on a solution."""
+        self.assumed += pivots.nonzero()
+        fibre = set(ideal.chart.coordinates).difference(ideal.independent)
+        tops = (
+            write_roots(f.numerator).numerator for f in dict.fromkeys([*parts, *pivots.divisors])
+        )
+        bases = (base for top in tops for base, _ in factors(top)[1] if base.symbols & fibre)
+        return [
+            b
+            for b in dict.fromkeys(bases)
+            if len(b.num) > 1 or b.generators[0].kind not in (Kind.EXP, Kind.COSH)
+        ]
 
     def _step(self, ideal: Ideal, conditions: list[Scalar], depth: int) -> None:
         frame = Adapted(ideal)
         found = Elements(frame, frame.forms)
-        unknowns = frozenset(found.symbols.values()) if found.nonlinear else frozenset()
-        small = (
-            len({p for polynomial in found.nonlinear for key in polynomial for p in key}) <= _FEW
-        )
-        self.complete &= small
-        splits = found.nonlinear and small and not found.torsion
-        if splits and len(components(map(found.scalar, found.nonlinear), unknowns)) != 1:
-            self._branch(*_prolonged(found), conditions, depth + 1)
-            return
-        self.tests.append(test := tested(found))
-        if test.involutive:
-            self._keep(ideal, test, conditions, depth)
+        test = None if self._splits(found) else tested(found)
+        if test:
+            shown = tuple(to_sympy(c) for c in conditions if c not in self._given)
+            if not any(
+                (set(shown), depth, test) == (set(c.conditions), c.prolongations, c.test)
+                for c in self.cases
+            ):
+                self.cases.append(InvolutiveCase(ideal.closure(), test, shown, depth))
         elif found.torsion:
-            self._branch(ideal, found.torsion, conditions, depth)
+            self.branch(ideal, found.torsion, conditions, depth)
         elif depth < self._steps:
-            self._branch(*_prolonged(found), conditions, depth + 1)
+            self.branch(*_prolonged(found), conditions, depth + 1)
         else:
             self.complete = False
-        loci, known = test.rank_drops
-        self.complete &= known
-        self.assumed += frame.assumptions.nonzero()
-        for locus in loci:
-            self._branch(ideal, locus.conditions, conditions, depth)
+        for factor in self._factors(ideal, frame.assumptions):
+            self.branch(ideal, [factor], conditions, depth)
 
-    def _keep(self, ideal: Ideal, test: CartanTest, conditions: list[Scalar], depth: int) -> None:
-        shown = tuple(map(to_sympy, (c for f in conditions for c in conditions_of([f]))))
-        if not any((set(shown), depth) == (set(c.conditions), c.prolongations) for c in self.cases):
-            self.cases.append(InvolutiveCase(ideal.closure(), test, shown, depth))
+    def _splits(self, found: Elements) -> bool:
+        """Whether the integral elements form other than one component."""
+        if not found.nonlinear or found.torsion:
+            return False
+        if len({p for polynomial in found.nonlinear for key in polynomial for p in key}) <= _FEW:
+            with suppress(Unable):
+                unknowns = frozenset(found.symbols.values())
+                return len(components(map(found.scalar, found.nonlinear), unknowns)) != 1
+        self.complete = False
+        return False

@@ -2,19 +2,39 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import reduce
+from random import Random
 from typing import Any
 
 import sympy as sp
 
-from cartan.errors import CartanError, Unable
+from cartan.errors import CartanError
 from cartan.forms import Form
+from cartan.involution.adapted import Row, subject_of
 from cartan.involution.characters import cartan_test, equations_text, polar_rows
 from cartan.involution.elements import conditions_of
-from cartan.linear.echelon import rank
+from cartan.jets import System
+from cartan.linear.echelon import Echelon, rank
+from cartan.linear.rows import combined, weighted_sum
 from cartan.linear.strata import stratified_null_space
 from cartan.notation.printing import Displayed, lines, words
-from cartan.scalars import Scalar, generators_within, symbol, to_sympy
+from cartan.scalars import (
+    ONE,
+    ZERO,
+    Kind,
+    Scalar,
+    coefficients,
+    common_ring,
+    factors,
+    generators_within,
+    number,
+    substitute,
+    symbol,
+    to_sympy,
+)
+from cartan.scalars.factors import common_factor
 
 
 @dataclass(frozen=True, repr=False)
@@ -26,6 +46,7 @@ class CharacteristicVariety(Displayed):
 
     covector: tuple[sp.Symbol, ...]
     components: tuple[tuple[sp.Expr, ...], ...]
+    complete: bool = True  # false if components smaller than a hypersurface may be missing
 
     @property
     def polynomial(self) -> sp.Expr:
@@ -35,6 +56,12 @@ class CharacteristicVariety(Displayed):
         return sp.expand(sp.Mul(*(sum(equations) for equations in self.components)))
 
     def _written(self, as_latex: bool) -> str:
+        if not self.complete:
+            known = [replace(self, complete=True)._written(as_latex)] * bool(self.components)
+            return lines(
+                [*known, words("INCOMPLETE: smaller components may be missing.", as_latex)],
+                as_latex,
+            )
         if not self.components or not self.components[0]:
             return words(
                 f"{'Every' if self.components else 'No'} covector is characteristic.", as_latex
@@ -57,29 +84,67 @@ def characteristic_variety(subject: Any, at: Any = None) -> CharacteristicVariet
     covector = tuple(sp.Symbol(f"xi_{name}") for name in names)
     xi = Form(frame.basis, 1, {(i,): symbol(x) for i, x in enumerate(covector)})
     rows = [row for form in test.linearized for row in polar_rows(frame, xi * form).values()]
-    strata = stratified_null_space(rows, frame.m, frozenset(covector))
-    if not strata.complete:
-        raise Unable("the characteristic variety is too intricate")
     plain = [row for form in test.linearized for row in polar_rows(frame, form).values()]
-    if len(strata.kernels[0][1]) > frame.m - rank(plain):
+    columns = sorted(Echelon[int]().extend(plain).solved)  # the others are Cauchy's directions
+    if rank(rows) < len(columns):
         return CharacteristicVariety(covector, ((),))
-    loci = [c for c, _ in strata.kernels[1:] if len(c.pairs) < frame.n]
-    widest = [
-        c for c in loci if not any(len(w.pairs) < len(c.pairs) and w.includes(c) for w in loci)
+    draw = Random(0)
+    minors = [_minor(rows, columns, draw) for _ in range(3)]
+    divisor = reduce(lambda a, b: _gcd(a, b, covector), minors)
+    surfaces = [
+        base for base, _ in factors(divisor.numerator)[1] if not base.symbols.isdisjoint(covector)
     ]
-    given = set(generators_within(c for row in plain for c in row.values()))
+    found, complete = [conditions_of([base]) for base in surfaces], True
+    given = subject_of(subject, "characteristic_variety")
+    # As many equations as unknowns give a determinant, and so a hypersurface.
+    if not isinstance(given, System) or len(given.scalars) != len(given.dependent):
+        strata = stratified_null_space(rows, frame.m, frozenset(covector))
+        entries = generators_within(c for row in plain for c in row.values())
+        implicit = any(g.kind is Kind.ROOT for g in entries)
+        complete = frame.n < 3 or (strata.complete and not implicit)
+        loci = [c for c, _ in strata.kernels if 1 < len(c.pairs) < frame.n and not implicit]
+        loci = [c for c in loci if substitute(divisor.numerator, c.values)]
+        found += [
+            c.conditions
+            for c in loci
+            if not any(len(w.pairs) < len(c.pairs) and w.includes(c) for w in loci)
+        ]
+    return CharacteristicVariety(
+        covector, tuple(tuple(map(to_sympy, own)) for own in found), complete
+    )
 
-    def rational(equations: list[Scalar]) -> list[Scalar]:
-        """A hypersurface is joined with its conjugates, if the roots in it are new."""
-        roots = {
-            g
-            for e in equations
-            for i in e.ring.algebraic
-            if (g := e.ring.generators[i]) in e.generators
-        }
-        if len(equations) == 1 and roots and not roots & given:
-            return conditions_of([equations[0].inverse().denominator])
-        return equations
 
-    found = (tuple(map(to_sympy, rational(c.conditions))) for c in widest)
-    return CharacteristicVariety(covector, tuple(dict.fromkeys(found)))
+def _minor(rows: Sequence[Row], columns: Sequence[int], draw: Random) -> Scalar:
+    """A random combination of the largest minors."""
+    space = Echelon[int]()
+    kept = [{k: row[k] for k in columns if k in row} for row in draw.sample(rows, len(rows))]
+    basis = [row for row in kept if space.add(row) is not None]
+    others = [row for row in kept if row not in basis]
+    weights = ({n: number(draw.randint(1, 10**6)) for n in range(len(others))} for _ in basis)
+    space, determinant = Echelon[int](), ONE
+    for row, weight in zip(basis, weights, strict=True):
+        row = space.reduce(combined(row, weighted_sum(weight, others)))
+        pivot = space.add(row)
+        determinant *= ZERO if pivot is None else row[pivot]
+    return determinant
+
+
+def _gcd(a: Scalar, b: Scalar, xs: Sequence[sp.Symbol]) -> Scalar:
+    """Of polynomials in some symbols, over the field of all else."""
+    if not a or not b or not xs:
+        return (a or b) if xs and not (a and b) else ONE
+    if not common_ring([a, b]).algebraic:
+        return common_factor([a.numerator, b.numerator])
+    *rest, x = xs
+
+    def content(f: Scalar) -> Scalar:
+        return reduce(lambda p, q: _gcd(p, q, rest), filter(None, coefficients(f, x) or []))
+
+    shared = _gcd(content(a), content(b), rest)
+    while b:
+        lower = coefficients(b, x) or []
+        while len(upper := coefficients(a, x) or []) >= len(lower):
+            a -= b * upper[-1] / lower[-1] * symbol(x) ** (len(upper) - len(lower))
+        a, b = b, a
+    monic = (a / (coefficients(a, x) or [ONE])[-1]).numerator
+    return shared * monic / content(monic)

@@ -123,7 +123,8 @@ class Dynamics(Displayed):
 
         For other equations of first order, the variables in which all the rates are polynomial.
         """
-        if chosen := self.velocities or tuple(p for _, p in self.canonical_pairs):
+        kinetic = any(p in self.rates[q].symbols for q, p in self.canonical_pairs)
+        if chosen := self.velocities or tuple(p for _, p in self.canonical_pairs if kinetic):
             return chosen
         rates = self.rates.values()
         plain = (x for x in self.states if all(coefficients(f, x) is not None for f in rates))

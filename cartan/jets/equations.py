@@ -55,7 +55,10 @@ def equations_of_ideal(ideal: Ideal) -> System:
     for equation in sorted(
         left, key=lambda e: (max((i.order for i in small.indices(e)), default=0), e.size)
     ):
-        if not sides or system_of(small, sides).passive.reduce(equation):
+        passive = system_of(small, sides).passive if sides else None
+        # A consequence that was derived by a division need not hold on every solution.
+        divisors = [*passive.divisors, *passive.discarded] if passive else []
+        if not passive or passive.reduce(equation) or any(map(small.indices, divisors)):
             sides.append((equation, ZERO))
     if not sides:
         raise CartanError("the ideal puts no condition on its solutions")

@@ -22,7 +22,9 @@ if TYPE_CHECKING:
 Sides = tuple[Scalar, Scalar]
 
 
-def meaning_on(problem: Problem, jet: Jet, forms: dict[str, Any] | None = None) -> Meaning:
+def meaning_on(
+    problem: Problem, jet: Jet, forms: dict[str, Any] | None = None, functions: Any = None
+) -> Meaning:
     names = {x.name: x for x in jet.independent + jet.dependent} | (forms or {})
     places = {x.name: i for i, x in enumerate(jet.independent)}
 
@@ -36,7 +38,7 @@ def meaning_on(problem: Problem, jet: Jet, forms: dict[str, Any] | None = None) 
             scalar = jet.totals[places[x]](scalar)
         return to_sympy(scalar)
 
-    return Meaning(problem.scope, names, derivative, None if forms is None else jet.d)
+    return Meaning(problem.scope, names, derivative, None if forms is None else jet.d, functions)
 
 
 def form_on(jet: Jet, text: str) -> Any:
@@ -56,40 +58,28 @@ def form_on(jet: Jet, text: str) -> Any:
         xs,
         declared={"independent", "dependent"},
     )
-    problem = read_problem(text, scope)
+    problem = read_problem(text, scope, whole=False)
     if len(problem.relations) > 1 or len(problem.relations[0].children) > 1:
         raise located(problem.relations[-1].children[-1], "expected one form")
     return meaning_on(problem, jet, forms)(problem.relations[0].children[0])
 
 
-def equations_of(problem: Problem, jet: Jet) -> list[Sides]:
+def equations_of(problem: Problem, jet: Jet, meaning: Meaning | None = None) -> list[Sides]:
     """The two sides of each relation of a text."""
-    meaning, found = meaning_on(problem, jet), []
+    meaning, found = meaning or meaning_on(problem, jet), []
     for relation in problem.relations:
         sides = [meaning(side) for side in relation.children[::2]]
         with meaning.at(relation):
-            check_not_complex(sides, jet)
             left, right, *_ = (*(scalar_on(jet, side) for side in sides), ZERO)
         found.append((left, right))
     return found
-
-
-def check_not_complex(sides: Sequence[sp.Expr], jet: Jet) -> None:
-    """Refuse the modulus of a complex unknown, which is no function of that unknown alone."""
-    if any(side.has(sp.I, sp.Symbol("i")) for side in sides):
-        for modulus in sp.Tuple(*sides).atoms(sp.Abs):
-            if jet.indices(scalar_on(jet, modulus.args[0])):
-                raise CartanError(
-                    "the modulus of a complex unknown needs its real and imaginary parts as "
-                    "unknowns; write the two real equations"
-                )
 
 
 def expression_on(jet: Jet, text: str, parameters: Iterable[str] = ()) -> Problem:
     xs, us = ([v.name for v in part] for part in (jet.independent, jet.dependent))
     declared = {"independent", "dependent"}
     problem = read_problem(
-        text, Scope(xs, us, [*parameters], declared=declared, shifts=jet.is_lattice)
+        text, Scope(xs, us, [*parameters], declared=declared, shifts=jet.is_lattice), whole=False
     )
     if len(problem.relations) > 1 or len(problem.relations[0].children) > 1:
         raise located(problem.relations[-1].children[-1], "expected one expression")

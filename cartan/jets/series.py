@@ -47,7 +47,10 @@ def series_solution(system: System, data: Any, order: int, at: Any = None) -> As
     }
     given = {}
     for name, value in data.items():
-        index, value = jet.index(sp.Symbol(str(name))), system.scalar(value)
+        index, value = (
+            jet.index(sp.Symbol(str(to_sympy(system.scalar(name))))),
+            system.scalar(value),
+        )
         if index is None or jet.indices(value):
             raise CartanError(
                 f"the data give derivatives of the unknowns, in {', '.join(names)}; not {name}"
@@ -94,6 +97,9 @@ def _misfit(passive: PassiveSystem, given: Mapping[Index, Scalar]) -> str:
         for i, x in enumerate(jet.independent):
             if x in value.symbols and not _is_free(passive, key, i):
                 return f"they determine how {jet.variable(key)} depends on {x}"
+        for leader in filter(key.divides, passive.rules):
+            if jet.stepped(value, tuple(map(int.__sub__, leader.counts, key.counts))):
+                return f"they determine {jet.variable(leader)}, so it must be 0 in the datum"
     highest = sum(max(leader.counts[i] for leader in passive.rules) for i in range(jet.dimension))
     free = (index for index in jet.up_to(highest) if not passive.is_principal(index))
     missing = [str(jet.variable(index)) for index in free if not _source(passive, given, index)]

@@ -13,13 +13,13 @@ from cartan.errors import CartanError, Unable
 from cartan.forms.chart import as_symbols
 from cartan.forms.form import as_substitution
 from cartan.ideals import Ideal
+from cartan.jets.complex import split_expressions, split_text
 from cartan.jets.contact import contact_ideal, restricted_contact_ideal
 from cartan.jets.jet import Jet
 from cartan.jets.passive import PassiveSystem
 from cartan.jets.ranking import choose_ranking, evolution_ranking
 from cartan.jets.reading import (
     Sides,
-    check_not_complex,
     equations_of,
     infer_variables,
     scalar_on,
@@ -221,8 +221,8 @@ def read_sides(
         return _read(read_problem("\n".join(listed), scope))
     sides = [sympy_sides(equation) for equation in listed]
     jet = Jet(*infer_variables(sides, independent, dependent))
-    for pair in sides:
-        check_not_complex(pair, jet)
+    if split := split_expressions(sides, jet):
+        return split
     return jet, [(scalar_on(jet, a), scalar_on(jet, b)) for a, b in sides]
 
 
@@ -230,7 +230,7 @@ def _read(problem: Problem) -> tuple[Jet, list[Sides]]:
     if problem.is_ideal:
         raise CartanError("this text declares coordinates, so it is an Ideal and no System")
     jet = Jet(problem.scope.independent, problem.scope.dependent)
-    return jet, equations_of(problem, jet)
+    return split_text(problem, jet) or (jet, equations_of(problem, jet))
 
 
 def system_of(jet: Jet, sides: Sequence[Sides], check: bool = True) -> System:

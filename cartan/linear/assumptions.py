@@ -44,12 +44,14 @@ class Assumptions:
         self.variables = set(variables)
         self._pivots: list[Scalar] = []
         self._undecided: list[Scalar] = []
+        self.divisors: list[Scalar] = []  # all that are not numbers
 
     def pivot(self, scalar: Scalar) -> None:
         """Note a scalar by which the computation divides."""
         ring = scalar.ring
         if ring is RATIONALS:
             return
+        self.divisors.append(scalar)
         if not ring.plain:
             found = verdict(scalar)
             if found is Verdict.ZERO:

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import combinations
 
 import sympy as sp
 
-from cartan.effort import checkpoint
+from cartan.effort import attempt, checkpoint
 from cartan.errors import CartanError, DivisionByZero, Unable
 from cartan.scalars import (
     Generator,
@@ -21,6 +21,7 @@ from cartan.scalars import (
     content,
     diff,
     factors,
+    from_sympy,
     generators_within,
     solve_for,
     split,
@@ -100,10 +101,30 @@ def _solutions(equations: list[Scalar], unknowns: Unknowns) -> Iterator[dict[sp.
         key=lambda e: (len(_among(e, unknowns)), e.size, e.signature() if e.size < 9 else ""),
     )
     rest = [e for e in equations if e is not first]
-    for factor, _ in factors(first)[1]:
+    for factor in _irreducible(first):
         unit = len(factor.num) == 1 and factor.generators[0].kind in (Kind.EXP, Kind.COSH)
         if _among(factor, unknowns) and not unit:
             yield from _on(factor, rest, unknowns)
+
+
+def _irreducible(polynomial: Scalar) -> Iterator[Scalar]:
+    """The factors over the algebraic numbers that occur, which FLINT takes for variables."""
+    for base, _ in factors(polynomial)[1]:
+        numbers = [
+            g for g in base.generators if g.kind in (Kind.IMAGINARY, Kind.RADICAL) and not g.symbols
+        ]
+        finer = None
+        if (
+            numbers
+            and base.symbols
+            and all(g in numbers or g.kind is Kind.SYMBOL for g in base.generators)
+        ):
+            finer = attempt(
+                partial(
+                    sp.factor_list, to_sympy(base), *sorted(base.symbols, key=str), extension=True
+                )
+            )
+        yield from [from_sympy(f).numerator for f, _ in finer[1]] if finer else [base]
 
 
 def _among(scalar: Scalar, unknowns: Unknowns) -> frozenset[sp.Symbol]:
@@ -154,7 +175,7 @@ def _resultant(factor: Scalar, other: Scalar, x: sp.Symbol) -> Scalar:
 
 def _roots(equations: list[Scalar], x: sp.Symbol, unknowns: Unknowns) -> Iterator[Scalar]:
     """The common roots in x: by radicals where that is simple, else as one algebraic root."""
-    for factor, _ in factors(equations[0].numerator)[1]:
+    for factor in _irreducible(equations[0].numerator):
         p = coefficients(factor, x) or []
         if len(p) == 2:
             roots = [-p[0] / p[1]]

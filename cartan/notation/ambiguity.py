@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 
 from cartan.notation.grammar import Statement, located
-from cartan.notation.names import CONSTANTS, FUNCTIONS, GREEK, read_subscript
+from cartan.notation.names import CONSTANTS, FUNCTIONS, GREEK, known_function, read_subscript
 from cartan.notation.scope import Scope, Use, group_at, plain_arguments, uses_in
 
 
@@ -30,23 +31,31 @@ def _undeclared(scope: Scope, uses: list[Use]) -> Iterator[Use]:
     trusted = {*scope.parameters, *scope.independent, *scope.coordinates, *scope.functions}
     trusted |= {*FUNCTIONS, *CONSTANTS, *(f"d{x}" for x in scope.coordinates)}
     trusted |= set(scope.dependent) if "dependent" in scope.declared else set()
-    return (u for u in uses if u.name.stem not in trusted and u.name.stem[0] not in "∂@")
+    own = (u for u in uses if not (u.group and known_function(u.name.stem)))
+    return (u for u in own if u.name.stem not in trusted and u.name.stem[0] not in "∂@")
 
 
 def _run_together(scope: Scope, uses: list[Use]) -> Complaints:
     """Names such as `uu_x`, `kt`, `sinu` and `dxdy`."""
     variables = {*scope.independent, *scope.dependent, *scope.coordinates}
+    spare = len(scope.dependent) > len({use.statement for use in uses})
     for use in _undeclared(scope, uses):
         stem = use.name.stem
         if len(stem) == 1 or stem.lower() in GREEK | {"th"} or not stem.isalpha():
             continue
-        others = variables - {stem}
-        derivative = stem in scope.dependent
-        short = len(stem) == 2 and stem.islower() and not derivative
+        others, derivative = variables - {stem}, stem in scope.dependent
+        first, rest = stem[0], stem[1:]
+        short = len(stem) == 2 and first.islower() and not derivative
+        after_factor = derivative or (short and (rest.islower() or rest in scope.dependent))
+        like_derivative = not derivative and re.fullmatch("x+|y+|z+|t+", rest)
         if (
             read_subscript(stem, others | {f"d{x}" for x in scope.coordinates})
-            or ((derivative or short) and stem[1:] in others and stem[0] != "d")
-            or (short and stem[0] in others and not scope.coordinates)
+            or (after_factor and rest in others and first != "d")
+            or (
+                first in scope.dependent
+                and (like_derivative or (derivative and spare and len(rest) == 1))
+            )
+            or (short and rest.islower() and first in others and not scope.coordinates)
             or any(stem.removesuffix(x) in FUNCTIONS for x in others)
         ):
             yield use, f"{stem} may be one name or a product; add a space, or declare the name"
@@ -65,6 +74,8 @@ def _mistaken_for_parameters(scope: Scope, uses: list[Use]) -> Complaints:
             and (stem[1:] in GREEK or len(stem.rstrip("0123456789")) == 2)
         ):
             yield use, f"{stem} is the differential of {stem[1:]}, which is no coordinate"
+        if stem == "Δ" and use.after and scope.dissect(use.after[0]).stem in scope.dependent:
+            yield use, "Δ would be a parameter; write a Laplacian out, as u_xx + u_yy, or declare Δ"
         raised = len(use.after) > 1 and use.after[0].type in ("CARET", "POWER")
         if stem == "e" and stem not in variables and raised and use.after[1].type != "NUMBER":
             yield use, "e is an ordinary name; write exp(...), or declare `parameters: e`"

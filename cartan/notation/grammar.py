@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import Any
@@ -10,6 +9,7 @@ from typing import Any
 from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedToken
 
 from cartan.errors import CartanError
+from cartan.notation.source import DEEPEST_NESTING, Source
 
 # Whether `a(b)` is a call or a product depends on what `a` is, so the lexer never makes a CALL:
 # `scope.mark_calls` turns a NAME into one before the tokens are parsed.
@@ -44,10 +44,8 @@ CLOSE: ")"
 DECLARATION.2: /[^\W\d_]+[ \t]*:/
 END: /[\n;]/
 %ignore /[^\S\n]+/
-%ignore /#[^\n]*/
 """
 
-LONGEST_TEXT, DEEPEST_NESTING = 5_000_000, 60
 _UNFINISHED = {"PLUS", "MINUS", "TIMES", "OVER", "CARET", "POWER", "WEDGE", "EQUALS", "COMMA"}
 Statement = list[Token]
 
@@ -70,11 +68,10 @@ def adjacent(left: Token, right: Token) -> bool:
     return left.end_pos == right.start_pos
 
 
-def _tokens(text: str) -> Iterator[Token]:
-    if len(text) > LONGEST_TEXT:
-        raise CartanError(f"the text is longer than {LONGEST_TEXT:,} characters")
+def _tokens(source: Source) -> Iterator[Token]:
     try:
-        for token in _parser().lex(re.sub(r"\r\n?", "\n", text.removeprefix("\ufeff"))):
+        for token in _parser().lex(source.text):
+            token.line, token.column = source.place(token.start_pos or 0)
             odd = (n for n, c in enumerate(token) if c.isalnum() and not _is_plain(c))
             if (n := next(odd, None)) is not None:
                 raise located(
@@ -83,7 +80,7 @@ def _tokens(text: str) -> Iterator[Token]:
             yield token
     except UnexpectedCharacters as error:
         hint = "; brackets are round, but for a lattice shift such as u[1]" * (error.char == "[")
-        raise located(error, f"unexpected {error.char!r}{hint}") from None
+        raise source.error(error.pos_in_stream or 0, f"unexpected {error.char!r}{hint}") from None
 
 
 def _is_plain(character: str) -> bool:
@@ -96,11 +93,11 @@ def _is_plain(character: str) -> bool:
     )
 
 
-def statements(text: str) -> list[Statement]:
+def statements(source: Source) -> list[Statement]:
     """The statements of a text. One goes on past a line's end inside brackets or after an operator."""
     found: list[Statement] = [[]]
     opened: list[Token] = []
-    for token in _tokens(text):
+    for token in _tokens(source):
         current = found[-1]
         if token.type == "END":
             if current and (token == ";" or not (opened or current[-1].type in _UNFINISHED)):

@@ -6,7 +6,14 @@ import re
 
 from cartan.errors import CartanError
 from cartan.notation.grammar import Statement, located
-from cartan.notation.names import CONSTANTS, FUNCTIONS, OPERATORS, guess_variables, read_subscript
+from cartan.notation.names import (
+    CONSTANTS,
+    FUNCTIONS,
+    OPERATORS,
+    guess_variables,
+    known_function,
+    read_subscript,
+)
 from cartan.notation.scope import Scope, Use, is_sum, plain_arguments, uses_in
 
 
@@ -55,26 +62,72 @@ def _dependent(scope: Scope, uses: list[Use], derived: list[Use]) -> list[str]:
         if unknowns.isdisjoint(use.name.stem for use in own):
             highest = max(own, key=lambda use: len(use.name.subscript) + use.name.primes)
             unknowns.add(highest.name.stem)
-    return [stem for stem in stems if stem in unknowns]
+    return [stem for stem in stems if stem in unknowns] + _applied_unknowns(scope, uses, unknowns)
+
+
+def _applied_unknowns(scope: Scope, uses: list[Use], unknowns: set[str]) -> list[str]:
+    """With equations to spare, the other names that take the arguments of an unknown, as v(x, t) does."""
+    own = {frozenset(plain_arguments(use.group)) for use in uses if use.name.stem in unknowns} - {
+        frozenset()
+    }
+    alike = [use for use in uses if frozenset(plain_arguments(use.group)) in own]
+    taken = unknowns | scope.values | set(scope.functions)
+    stems = [
+        s
+        for s in dict.fromkeys(use.name.stem for use in alike)
+        if s not in taken and not known_function(s)
+    ]
+    spare = len({use.statement for use in uses}) - len(unknowns)
+    derived = [
+        s
+        for s in stems
+        if any(u.name.stem == s and (u.name.subscript or u.name.primes) for u in alike)
+    ]
+    if spare <= 0 or len(derived) == spare or len(stems) <= spare:
+        return [] if spare <= 0 else derived if len(derived) == spare else stems
+    token = next(use.token for use in alike if use.name.stem in stems)
+    raise located(
+        token, f"{', '.join(stems)} may be unknowns or given functions; declare `dependent: ...`"
+    )
 
 
 def _independent(scope: Scope, body: list[Statement], uses: list[Use]) -> list[str]:
     own = [u for u in uses if u.name.stem in scope.dependent]
     subscripts = [u.name.subscript for u in own if u.name.subscript]
     subscripts += [t[1:].strip("{}") for tokens in body for t in tokens if t.type == "SUBSCRIPT"]
-    found = {x for subscript in subscripts for x in guess_variables(subscript)}
+    hints = [*scope.hints, *(x for use in own for x in plain_arguments(use.group))]
+    found = {x for subscript in subscripts for x in guess_variables(subscript, hints)}
+    for use in own:
+        word = use.name.subscript
+        letters = guess_variables(word, hints)
+        if (
+            word.isalpha()
+            and len(set(letters)) > 2
+            and len(set(word.lower()) - set("xyztrs")) > 1
+            and len(letters) == len(word)
+        ):
+            raise located(
+                use.token, f"{word} may be one variable or several; declare `independent: ...`"
+            )
     for use in own:
         arguments = plain_arguments(use.group)
         if len(arguments) > 1 or (use.name.primes and not found):
             found.update(set(arguments) - set(scope.dependent))
     if not found:
-        free = [x for x in "xtsr" if x not in scope.values and x not in scope.functions]
+        capitals = all(use.token.isupper() for use in uses) and any(
+            use.token in "XT" for use in uses
+        )
+        free = [
+            x
+            for x in ("XTSR" if capitals else "xtsr")
+            if x not in scope.values and x not in scope.functions
+        ]
         present = [x for x in free if any(u.name.stem == x for u in uses)]
-        if {"x", "t"} <= set(present):
+        if {"x", "t"} <= {x.lower() for x in present}:
             raise CartanError(
                 "a prime may be a derivative by x or by t; declare `independent: ...`"
             )
-        found = set([x for x in present if x in "xt"][:1] or free[:1])
+        found = set([x for x in present if x in "xtXT"][:1] or free[:1])
         for use in uses:
             rival = use.token == "z" or (use.token == "r" and use.before == "/")
             if rival and found.isdisjoint(present) and use.token not in scope.values:
@@ -82,7 +135,7 @@ def _independent(scope: Scope, body: list[Statement], uses: list[Use]) -> list[s
                     use.token,
                     f"a prime may be a derivative by {use.token}; declare `independent: ...`",
                 )
-    return sorted(found, key=lambda x: (x == "t", x))
+    return sorted(found, key=lambda x: (x in ("t", "T", "time"), x))
 
 
 def infer_functions(scope: Scope, body: list[Statement]) -> None:
@@ -94,6 +147,8 @@ def infer_functions(scope: Scope, body: list[Statement]) -> None:
     for use in sorted(uses, key=lambda use: is_sum(use.group)):
         stem = use.name.stem
         if not use.group or stem in fixed or stem[0] in "∂@" or stem in scope.functions:
+            continue
+        if known_function(stem):
             continue
         if stem.lower() in lower:
             raise located(

@@ -42,7 +42,9 @@ class Meaning:
         values: Mapping[str, Any],
         derivative: Callable[[sp.Expr, list[str]], sp.Expr],
         d: Callable[[Any], Any] | None = None,
+        functions: Mapping[str, Any] | None = None,
     ) -> None:
+        self._functions = {**FUNCTIONS, **(functions or {})}
         self._scope, self._values, self._derivative, self._d = scope, values, derivative, d
         self._variables = scope.coordinates or scope.independent
         self._names = scope.values
@@ -139,10 +141,14 @@ class Meaning:
             return self._arbitrary(name, arguments)
         if name.subscript or name.primes or name.stem not in FUNCTIONS:
             raise CartanError(f"{token} is no known function")
+        if self._functions[name.stem] is sp.conjugate:
+            raise CartanError("only equations can hold a complex conjugate")
         count = 2 if name.stem.startswith("bessel") or name.stem == "Integral" else 1
         if len(arguments) != count or (name.stem == "Integral" and not arguments[1].is_Symbol):
             raise CartanError(f"wrong arguments for {name.stem}")
-        return _finite(FUNCTIONS[name.stem](*arguments), f"{name.stem} has no finite value there")
+        return _finite(
+            self._functions[name.stem](*arguments), f"{name.stem} has no finite value there"
+        )
 
     def _group(self, _: Token, inside: Any, __: Token) -> Any:
         return self(inside)

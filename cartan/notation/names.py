@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Collection
 from typing import Any, NamedTuple
 
@@ -22,14 +23,36 @@ FUNCTIONS |= {"ln": sp.log, "abs": sp.Abs, "sgn": sp.sign}
 FUNCTIONS |= {
     f"arc{name}": FUNCTIONS[f"a{name}"] for name in "sin cos tan cot sinh cosh tanh".split()
 }
+FUNCTIONS |= {"conj": sp.conjugate, "conjugate": sp.conjugate}
+_ANY_CASE = {name.lower(): name for name in FUNCTIONS}
+KEYWORDS = ("independent", "dependent", "parameter", "function", "coordinate", "complex")
 # A reader would take these for operators, so they do not pass as arbitrary functions.
 OPERATORS = frozenset(
-    "diff df derivative grad div curl rot laplacian laplace int integrate min max conj conjugate".split()
+    "diff df derivative grad div curl rot laplacian laplace int integrate min max".split()
 )
 GREEK = frozenset(
     "alpha beta gamma delta epsilon eps zeta eta theta iota kappa lambda mu nu xi rho sigma tau "
     "upsilon phi chi psi omega".split()
 )
+
+
+def known_function(name: str) -> str | None:
+    """Its usual name, in whatever case it is written. Short ones such as Si must be exact."""
+    return (
+        name
+        if name in FUNCTIONS
+        else _ANY_CASE.get(name.lower())
+        if len(name) > 2 or name == "LN"
+        else None
+    )
+
+
+def greek_letter(name: str) -> str | None:
+    case = "CAPITAL" if name[0].isupper() else "SMALL"
+    try:
+        return unicodedata.lookup(f"GREEK {case} LETTER {name.upper().replace('LAMBDA', 'LAMDA')}")
+    except KeyError:
+        return None
 
 
 class Name(NamedTuple):
@@ -71,11 +94,12 @@ def read_subscript(subscript: str, variables: Collection[str]) -> list[str] | No
     return readings.get(0) or None
 
 
-def guess_variables(subscript: str) -> list[str]:
-    """The variables that a subscript suggests when none are declared."""
-    greek = "|".join(sorted(GREEK | {"th", "ph"}, key=len, reverse=True))
+def guess_variables(subscript: str, hints: Collection[str] = ()) -> list[str]:
+    """The variables that a subscript suggests when none are declared; `hints` may be among them."""
+    long = {*GREEK, "th", "ph", "varphi", *(name for name in hints if len(name) > 1)}
+    words = "|".join(sorted(long | {name.upper() for name in GREEK}, key=len, reverse=True))
     digits = "[0-9]*" if subscript[-1:].isdigit() else ""
-    return re.findall(rf"(?:{greek}|[^\W\d_]){digits}", subscript)
+    return re.findall(rf"(?:{words}|[^\W\d_]){digits}", subscript)
 
 
 def is_name(text: str) -> bool:

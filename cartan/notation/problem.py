@@ -10,7 +10,9 @@ from cartan.errors import CartanError
 from cartan.notation.ambiguity import check_ambiguity
 from cartan.notation.grammar import Statement, located, parse, statements
 from cartan.notation.inference import infer_functions, infer_variables
+from cartan.notation.juxtaposition import separated
 from cartan.notation.scope import Scope, mark_calls
+from cartan.notation.spellings import respelled
 
 
 @dataclass(frozen=True)
@@ -19,16 +21,22 @@ class Problem:
 
     scope: Scope
     relations: list[Any]
+    title: str = ""
 
     @property
     def is_ideal(self) -> bool:
         return bool(self.scope.coordinates)
 
 
-def read_problem(text: str, given: Scope | None = None) -> Problem:
-    """Parse a text. `given` holds what the caller has already declared."""
+def read_problem(text: str, given: Scope | None = None, whole: bool = True) -> Problem:
+    """Parse a text. `given` holds what the caller has already declared.
+
+    It is not `whole` if it is one expression or form.
+    """
     scope, body = given or Scope(shifts=True), list[Statement]()
-    for statement in statements(text):
+    source = respelled(text, whole)
+    scope.hints += source.variables
+    for statement in statements(source):
         if statement[0].type == "DECLARATION":
             scope.declare(statement)
         elif body and not scope.coordinates and _continues(body[-1], statement):
@@ -38,6 +46,7 @@ def read_problem(text: str, given: Scope | None = None) -> Problem:
     if not body:
         raise CartanError("the text holds no equation and no form")
     if not scope.coordinates:
+        body = separated(scope, body)
         infer_variables(scope, body)
     elif "dependent" in scope.declared and given is None:
         raise CartanError(
@@ -51,7 +60,7 @@ def read_problem(text: str, given: Scope | None = None) -> Problem:
     bare = [relation for relation in relations if len(relation.children) == 1]
     if bare and len(bare) < len(relations) and not scope.coordinates:
         raise located(bare[0], "this line has no '='; end a line with an operator to continue it")
-    return Problem(scope, relations)
+    return Problem(scope, relations, source.title)
 
 
 def _continues(before: Sequence[Any], line: Sequence[Any]) -> bool:

@@ -9,12 +9,12 @@ from lark import Token
 
 from cartan.notation.grammar import Statement, adjacent, located
 from cartan.notation.names import (
-    FUNCTIONS,
     Name,
     dissect,
+    known_function,
 )
 
-_KEYWORDS = ("independent", "dependent", "parameters", "functions", "coordinates")
+_KEYWORDS = ("independent", "dependent", "parameters", "functions", "coordinates", "complex")
 
 
 @dataclass
@@ -31,6 +31,8 @@ class Scope:
     )  # of unknowns, if declared
     declared: set[str] = field(default_factory=set)  # the keywords
     declared_names: set[str] = field(default_factory=set)
+    complex: list[str] = field(default_factory=list)
+    hints: list[str] = field(default_factory=list)  # names that the text uses as variables
     shifts: bool = False  # whether u[1] has a meaning
 
     @property
@@ -60,6 +62,9 @@ class Scope:
             n += len(group)
 
     def _declare(self, keyword: str, token: Token, arguments: tuple[str, ...]) -> None:
+        if keyword == "complex":
+            self.complex.append(token.value)
+            return
         taken = self.values | set(self.functions)
         if keyword in ("independent", "coordinates"):  # an ideal's independent variables are both
             other = self.coordinates if keyword == "independent" else self.independent
@@ -155,10 +160,11 @@ def mark_calls(scope: Scope, tokens: Statement) -> Statement:
                 called = touching or not scope.functions[stem] or arguments == scope.functions[stem]
             else:
                 called = stem not in values and (
-                    stem in FUNCTIONS or (stem == "d" and bool(scope.coordinates))
+                    bool(known_function(stem)) or (stem == "d" and bool(scope.coordinates))
                 )
             if called:
-                token = token.update("CALL")
+                usual = None if stem in scope.functions or stem != token else known_function(stem)
+                token = token.update("CALL", usual)
             elif stem in scope.dependent and touching and set(arguments) == set(scope.independent):
                 n += len(group)
         marked.append(token)

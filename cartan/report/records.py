@@ -271,6 +271,8 @@ def _painleve(found: PainleveTest) -> Record:
             {
                 "exponents": fields(branch.exponents),
                 "leading": fields(branch.leading),
+                "center": fields(branch.center),
+                "relations": _texts(branch.relations),
                 "resonances": _texts(branch.resonances),
                 "conditions": _texts(branch.conditions),
                 "passes": branch.passes,

@@ -366,3 +366,19 @@ def test_the_command():
     assert len(run("integrals", PLANAR)["independent"]) == 3
     assert len(run("integrals", HENON, "--classify")["cases"]) == 3
     assert run("symmetries", SARLET, "--degree", "1")["dimension"] == 13
+
+
+def test_families_are_not_dropped_silently():
+    given = ct.System("x_tt = 0; z_t = z x_t")
+    assert not ct.integrate_adjoint_symmetries(
+        given, ct.adjoint_symmetries(given, degree=1)
+    ).complete
+
+
+def test_integrals_of_low_degree_are_listed():
+    top = ct.System(
+        "2 p_t = q r; 2 q_t = c g - p r; r_t = -c b; a_t = r b - q g; b_t = p g - r a; g_t = q a - p b"
+    )
+    found = ct.first_integrals(top, degree=4, arguments="")
+    assert sp.sympify("a**2 + b**2 + g**2") in found and len(found.independent()) == 4
+    assert len(ct.first_integrals(ct.System("x_t = 1; y_t = x")).independent()) == 2

@@ -370,3 +370,19 @@ def test_the_commands():
         assert ct.is_recursion_operator(ct.System(E[name]), found["operator"])
     assert run("painleve", E["kdv"])["branches"][0]["resonances"] == ["-1", "4", "6"]
     assert not run("densities", E["kdv"], "--rank", "1..60", "--time-limit", "0.2")["complete"]
+
+
+@pytest.mark.parametrize(
+    ("text", "more", "density"),
+    [
+        (
+            "u_t = (1 + u v) (u[1] + u[-1]) - 2 u; v_t = 2 v - (1 + u v) (v[1] + v[-1])",
+            {"weights": "v=u", "rank": 0},
+            "log(u*v + 1)",
+        ),
+        ("u_t = 1 + u (u[1] - u[-1])", {"explicit": 1, "rank": 1}, "-t + u"),
+        ("u_tt = u_xxxx + u_x u_xx", {}, "v"),
+    ],
+)
+def test_densities_at_the_edge_of_the_ansatz(text, more, density):
+    assert density in [str(law.density) for law in ct.conserved_densities(ct.System(text), **more)]

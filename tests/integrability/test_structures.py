@@ -178,3 +178,55 @@ def test_painleve_conditions():
     for e, passes in ((-1, True), (-6, True), (1, False)):
         henon_heiles = ct.System(f"x_tt = -x - 2 x y; y_tt = -y - x^2 + ({e}) y^2")
         assert ct.painleve_test(henon_heiles).passes is passes
+
+
+@pytest.mark.parametrize(
+    ("text", "passes"),
+    [
+        ("y_xxx = 6 y^2 y_x + 3 (9 + 7 sqrt(3)) (y_x + y^2)^2/11", True),
+        ("y_xx + 3 (a + I) y y_x + (a + I)^2 y^3 = 0", True),
+        ("y_x = y^2 + 1/(y - 1)", False),
+        ("y_xx = y_x^2 (2 y - 1)/(y^2 + 1)", False),
+        ("y_x^2 = y^3 + x", None),
+        (
+            "y'' = (1/(2 y) + 1/(y - 1)) y'^2 - y'/x"
+            "+ (y - 1)^2 (a y + b/y)/x^2 + y/x - y (y + 1)/(y - 1)/2",
+            True,
+        ),
+    ],
+)
+def test_painleve_with_algebraic_numbers_and_at_finite_values(text, passes):
+    assert ct.painleve_test(ct.System(text)).passes is passes
+
+
+def test_painleve_says_what_its_symbols_are():
+    assert "y0^3 + 6 = 0" in str(ct.painleve_test(ct.System("y_xxx = y^4")))
+    assert list(map(str, ct.painleve_test(ct.System("y_xx = 6 y^2 + a x^3 + b x^2")).cases)) == [
+        "a = 0, b = 0"
+    ]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "u_t + u u_x + h_x = 0; h_t + (u h)_x + u_xxx = 0",
+        "independent: t, x; u_t = 6 u u_x + u_xxx",
+        "u_s = u_xxx + 6 u u_x",
+        "u_z = u_ttt + 6 u u_t",
+    ],
+)
+def test_lax_pairs_in_other_variables_and_with_energy_dependence(text):
+    (pair,) = ct.lax_pair(system := ct.System(text))
+    assert ct.is_zero_curvature(system, pair.U, pair.V)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "u_t = u (v - v[-1] + u[1] - u[-1]); v_t = v (u[1] - u)",
+        "u_t + u u_x + h_x = 0; h_t + (u h)_x = 0",
+    ],
+)
+def test_recursion_operators_of_relativistic_toda_and_shallow_water(text):
+    found = ct.recursion_operator(system := ct.System(text), rank=1)
+    assert ct.is_recursion_operator(system, found[0])

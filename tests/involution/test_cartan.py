@@ -228,10 +228,15 @@ def test_polar_spaces_show_the_singular_flag():
         ("u_yy = y u_xx", "y*xi_x**2 - xi_y**2"),
         ("u_t = u u_x + u_xxx", "xi_x"),
         ("u_xx = 0; u_yy = 0", "1"),
+        ("u_tt = sin(x) u_xx", "xi_t**2 - sin(x)*xi_x**2"),
+        ("u_xx + sqrt(2) u_yy = 0", "xi_x**2 + sqrt(2)*xi_y**2"),
+        ("u_xxx + u_yyy + u_zzz = 0", "xi_x**3 + xi_y**3 + xi_z**3"),
     ],
 )
 def test_characteristic_varieties(text, polynomial):
-    assert sp.cancel(ct.characteristic_variety(text).polynomial / sp.sympify(polynomial)).is_number
+    assert sp.simplify(
+        ct.characteristic_variety(text).polynomial / sp.sympify(polynomial)
+    ).is_number
 
 
 SMALL = [text for text, row in TABLE.items() if row[0] <= 7] + [HEAT, KDV, LAGRANGIAN]
@@ -286,3 +291,35 @@ def test_the_command():
         True,
         0,
     )
+
+
+@pytest.mark.parametrize(
+    ("text", "condition"),
+    [
+        ("coordinates: x, u; independent: x; u du - u dx; du", "u"),
+        ("coordinates: x, u, v; independent: x; v du - v^2 dx; du - dx", "v"),
+        ("coordinates: x, y, u, v, w; independent: x, y; du; u dv^dw", "u"),
+        ("u_x = -u_y^2; 2 u u_x + u + x u_y = 0", "u_y"),
+        ("u_x = u log(u); u_y = x u log(u)", "log(u)"),
+        ("y'^2 + y^2 = 1", "y - 1"),
+        ("y'^2 + y^2 = 1; y'' = -y", None),
+        ("u_x^2 + u_y^2 = 1; u_xx + u_yy = 0", None),
+        ("u_t = sin(x) u_xx", None),
+        ("independent: t; dependent: x, y, l; x'' = -l x; y'' = -l y - g; x^2 + y^2 = 1", None),
+    ],
+)
+def test_solutions_on_which_a_divisor_vanishes_are_kept(text, condition):
+    found = ct.complete_to_involution(text)
+    assert found.complete and found
+    assert condition is None or any(condition in map(str, case.conditions) for case in found)
+
+
+def test_one_branch_of_a_transcendental_equation_is_not_all():
+    assert not ct.complete_to_involution("sin(u) = 0; u_x = 1 + cos(u)").complete
+
+
+def test_the_characteristics_of_the_eikonal_equation():
+    polynomial = ct.characteristic_variety("u_x^2 + u_y^2 = 1").polynomial.subs(
+        {"u_x": "3/5", "u_y": "4/5"}
+    )
+    assert sp.cancel(polynomial / sp.sympify("3*xi_x + 4*xi_y")).is_nonzero

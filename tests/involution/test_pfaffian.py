@@ -166,3 +166,18 @@ def test_from_an_ideal_back_to_the_equations(text):
     given = ct.System(text)
     back = ct.equations_of_ideal(given.ideal())
     assert not any(map(given.reduce, back.equations)) and not any(map(back.reduce, given.equations))
+
+
+def test_nothing_is_dropped_silently():
+    assert (
+        len(
+            ct.equations_of_ideal(
+                ct.Ideal("coordinates: x, u, v; independent: x; u dv; (1 + u^2) dv")
+            ).equations
+        )
+        == 2
+    )
+    with pytest.raises(ct.CartanError, match="must be 0 in the datum"):
+        ct.series_solution(ct.System("u_xy = 0"), {"u": "x y"}, 3)
+    with pytest.raises(ct.CartanError, match="characteristic"):
+        ct.solve_by_characteristics(ct.System("u_x^2 + u_y^2 = 1"), {"y": 0, "u": "x"})

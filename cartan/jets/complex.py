@@ -1,0 +1,145 @@
+"""Equations for complex unknowns, as real equations for their real and imaginary parts.
+
+A complex q is qr + I qi. All other names are real.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Sequence
+from typing import Any
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from cartan.errors import CartanError
+from cartan.jets.jet import Jet
+from cartan.jets.reading import Sides, equations_of, meaning_on, scalar_on
+from cartan.notation.problem import Problem
+from cartan.scalars import I, Scalar, conjugate, generators_within
+
+Parts = dict[str, tuple[str, str]]
+Reading = Callable[[Jet, Parts], list[Sides]]
+
+
+def conjugated(value: sp.Expr) -> sp.Expr:
+    return value.xreplace({sp.I: -sp.I})
+
+
+def modulus(value: sp.Expr) -> sp.Expr:
+    return sp.sqrt(sp.expand(value * conjugated(value))) if value.has(sp.I) else sp.Abs(value)
+
+
+def split_text(problem: Problem, jet: Jet) -> tuple[Jet, list[Sides]] | None:
+    """The real equations, if the text has `complex:` unknowns, a conjugate, or a modulus beside I."""
+    scope, trees = problem.scope, problem.relations
+
+    def names(tree: Any) -> set[str]:
+        return {scope.dissect(t).stem for t in tree.scan_values(lambda t: t.type == "NAME")}
+
+    def inside(*functions: str) -> set[str]:
+        calls = (call for tree in trees for call in tree.find_data("call"))
+        own = (
+            c for c in calls if c.children[0] in functions and c.children[0] not in scope.functions
+        )
+        return {name for call in own for name in names(call)}.intersection(scope.dependent)
+
+    present = {name for tree in trees for name in names(tree)}
+    units = present.intersection("Ii") - scope.values
+    sure = {*scope.complex, *inside("conj", "conjugate"), *(inside("abs", "Abs") if units else ())}
+    if not sure:
+        return None
+    if stray := sure.difference(scope.dependent):
+        raise CartanError(f"{min(stray)} is declared complex, but is no unknown")
+    if any(
+        "[" in token for tree in trees for token in tree.scan_values(lambda t: t.type == "NAME")
+    ):
+        raise CartanError(
+            "a lattice needs real unknowns, or the conjugate as an unknown of its own"
+        )
+
+    def read(real: Jet, parts: Parts) -> list[Sides]:
+        values = {q: sp.Symbol(a) + sp.I * sp.Symbol(b) for q, (a, b) in parts.items()}
+        functions = {"abs": modulus, "Abs": modulus, "conj": conjugated, "conjugate": conjugated}
+        meaning = meaning_on(problem, real, values | dict.fromkeys(units, sp.I), functions)
+        return equations_of(problem, real, meaning)
+
+    return _real_equations(jet, sure, present | scope.values, read)
+
+
+def split_expressions(
+    sides: Sequence[tuple[sp.Expr, sp.Expr]], jet: Jet
+) -> tuple[Jet, list[Sides]] | None:
+    """The same for SymPy equations."""
+    whole = sp.Tuple(*(side for pair in sides for side in pair))
+
+    def unknowns(node: Any) -> list[Any]:
+        return [f for f in node.atoms(AppliedUndef, sp.Symbol) if jet.index(sp.Symbol(f.name))]
+
+    marked = whole.atoms(sp.conjugate, *([sp.Abs] if whole.has(sp.I) else []))
+    indices = (jet.index(sp.Symbol(f.name)) for node in marked for f in unknowns(node))
+    sure = {jet.dependent[index.unknown].name for index in indices if index}
+    if not sure:
+        return None
+    # These stand for Abs and conjugate until the parts are in place, so that SymPy leaves them alone.
+    held = {sp.Abs: sp.Function("|"), sp.conjugate: sp.Function("*")}
+    whole = whole.replace(sp.Abs, held[sp.Abs]).replace(sp.conjugate, held[sp.conjugate])
+
+    def read(real: Jet, parts: Parts) -> list[Sides]:
+        def value(f: Any) -> sp.Expr:
+            index = jet.index(sp.Symbol(f.name))
+            q = jet.dependent[index.unknown].name if index else ""
+            names = (part + f.name[len(q) :] for part in parts.get(q, ()))
+            halves = [sp.Function(name)(*f.args) if f.args else sp.Symbol(name) for name in names]
+            return halves[0] + sp.I * halves[1] if halves else f
+
+        split = whole.xreplace({f: value(f) for f in unknowns(whole)})
+        split = split.replace(held[sp.conjugate], conjugated).replace(held[sp.Abs], modulus)
+        scalars = [scalar_on(real, side) for side in split]
+        return list(zip(scalars[::2], scalars[1::2], strict=True))
+
+    return _real_equations(jet, sure, {f.name for f in whole.atoms(AppliedUndef, sp.Symbol)}, read)
+
+
+def _real_equations(
+    jet: Jet, sure: Collection[str], taken: Collection[str], read: Reading
+) -> tuple[Jet, list[Sides]]:
+    """`sure` names the unknowns known to be complex. A complex equation makes its own unknown so too."""
+    names, chosen = [u.name for u in jet.dependent], set(sure)
+    while True:
+        parts = {name: _part_names(name, taken) for name in chosen}
+        real = Jet(jet.independent, [n for name in names for n in parts.get(name, [name])])
+        halves = [[_halves(side) for side in sides] for sides in read(real, parts)]
+        split = [[(a, b) for a, b in zip(*pair, strict=True) if a != b] for pair in halves]
+        equations = [sides for own in split for sides in own]
+        if len(equations) - len(split) <= len(chosen):
+            return real, equations
+        more = {_own_unknown(real, own[0]) for own in split if len(own) > 1}.intersection(
+            names
+        ) - chosen
+        if not more:
+            raise CartanError("it is unclear which unknowns are complex; declare `complex: ...`")
+        chosen |= more
+
+
+def _part_names(name: str, taken: Collection[str]) -> tuple[str, str]:
+    stem = name.replace("_", "")
+    for real, imaginary in (("r", "i"), ("Re", "Im")):
+        if stem + real not in taken and stem + imaginary not in taken:
+            return stem + real, stem + imaginary
+    raise CartanError(f"the parts of {name} need the names {stem}r and {stem}i, which are taken")
+
+
+def _halves(scalar: Scalar) -> Sequence[Scalar]:
+    inner = generators_within(arg for g in scalar.generators for arg in g.args)
+    if I.generators[0] in inner:
+        raise CartanError(
+            "a function of a complex value cannot be split; write the two real equations"
+        )
+    return (scalar + conjugate(scalar)) / 2, (scalar - conjugate(scalar)) / (I * 2)
+
+
+def _own_unknown(jet: Jet, sides: Sides) -> str:
+    """The one with the most derivatives by the last variable."""
+    indices = jet.indices(sides[0] - sides[1])
+    top = max(indices, key=lambda index: (index.counts[-1], index.order), default=None)
+    return jet.dependent[top.unknown].name if top else ""
