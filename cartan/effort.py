@@ -6,12 +6,14 @@ context variable, so that no setting outlives a call or crosses threads.
 
 from __future__ import annotations
 
+import signal
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from inspect import CO_GENERATOR
 from math import inf
+from threading import current_thread, main_thread
 from time import monotonic
 from types import FrameType
 from typing import Any, TypeVar
@@ -36,21 +38,66 @@ def time_limit(seconds: float | None) -> AbstractContextManager[None]:
     if seconds is not None and not seconds > 0:
         raise CartanError(f"a time limit is a positive number of seconds, not {seconds}")
     end = inf if seconds is None else monotonic() + seconds
-    return _setting(_deadline, min(_deadline.get(), end))
+    return setting(_deadline, min(_deadline.get(), end))
+
+
+def time_left() -> float | None:
+    """What to give as the limit of work that goes elsewhere."""
+    return None if _deadline.get() == inf else max(_deadline.get() - monotonic(), 1e-9)
+
+
+@contextmanager
+def alarm(seconds: float) -> Iterator[None]:
+    """Raise `OutOfTime` even between checkpoints, where signals allow. What was known is then lost."""
+    if not hasattr(signal, "setitimer") or current_thread() is not main_thread():
+        yield
+        return
+
+    def ring(*_: Any) -> None:
+        raise OutOfTime
+
+    previous, timer = (
+        signal.signal(signal.SIGALRM, ring),
+        signal.setitimer(signal.ITIMER_REAL, min(seconds, 1e8), 1),
+    )
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, *timer)
+        signal.signal(signal.SIGALRM, previous)
+
+
+@contextmanager
+def interruptions() -> Iterator[list[int]]:
+    """A list that records Ctrl-C, which the algorithms catch to return a partial answer."""
+    pressed: list[int] = []
+    if current_thread() is not main_thread():
+        yield pressed
+        return
+
+    def handle(number: int, _: Any) -> None:
+        pressed.append(number)
+        raise KeyboardInterrupt
+
+    previous = signal.signal(signal.SIGINT, handle)
+    try:
+        yield pressed
+    finally:
+        signal.signal(signal.SIGINT, previous)
 
 
 def without_limit() -> AbstractContextManager[None]:
     """Lift the limit, to write up a partial answer."""
-    return _setting(_deadline, inf)
+    return setting(_deadline, inf)
 
 
 def reporting(listener: Callable[[str], None]) -> AbstractContextManager[None]:
     """Send the news of each checkpoint to a listener."""
-    return _setting(_listener, listener)
+    return setting(_listener, listener)
 
 
 @contextmanager
-def _setting(variable: ContextVar[Any], value: Any) -> Iterator[None]:
+def setting(variable: ContextVar[Any], value: Any) -> Iterator[None]:
     token = variable.set(value)
     try:
         yield

@@ -6,7 +6,9 @@ import shlex
 import subprocess
 import sys
 
+import nbformat
 import pytest
+from nbclient import NotebookClient
 from support import ROOT
 from typer.testing import CliRunner
 
@@ -50,3 +52,10 @@ def test_examples(script, capsys):
     runpy.run_path(str(script))
     output = capsys.readouterr().out
     assert output and "INCOMPLETE" not in output
+
+
+def test_the_notebook():
+    notebook = nbformat.read(ROOT / "examples" / "tutorial.ipynb", as_version=4)
+    NotebookClient(notebook, timeout=120).execute()
+    cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    assert cells and all("text/latex" in cell.outputs[-1].data for cell in cells)

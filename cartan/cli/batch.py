@@ -3,121 +3,126 @@
 from __future__ import annotations
 
 import json
-import signal
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from time import monotonic
-from typing import Any
+from collections.abc import Callable
+from concurrent.futures import BrokenExecutor
+from dataclasses import dataclass
+from functools import partial
+from hashlib import sha256
+from pathlib import Path
+from typing import Any, NamedTuple
 
-from cartan import effort
+from cartan import effort, workers
+from cartan.cli.executors import executor_for
+from cartan.cli.journal import Journal
 from cartan.cli.sources import is_file, problem_text
+from cartan.cli.terminal import progress
 from cartan.errors import CartanError
-from cartan.ideals.ideal import ideal_of
-from cartan.jets.system import system_from
+from cartan.jets.system import subject_from
 from cartan.notation.problem import read_problem
 from cartan.report.pages import page
 from cartan.report.records import record
 
-Question = Callable[[Any], Any]
+
+class Outcome(NamedTuple):
+    status: int
+    text: str  # the answer, or else what went wrong
 
 
-def run(
-    problems: list[str],
-    question: Question,
-    style: str,
-    seconds: float | None = None,
-    reading: str = "equations",
-) -> int:
-    """Print an answer or an error for each problem, and return the exit status.
+@dataclass(frozen=True)
+class Question:
+    """`reading` is "unchecked" if the equations may be inconsistent, or "expression" for a Lagrangian."""
 
-    `reading` is "unchecked" if the equations may be inconsistent, or "expression" for a Lagrangian.
-    """
+    function: partial[Any]
+    style: str
+    seconds: float | None
+    reading: str
+
+    def key(self, text: str) -> str:
+        asked = self.function.func.__name__, self.function.keywords, self.seconds, text
+        return sha256(ascii(asked).encode()).hexdigest()[:32]
+
+    def __call__(self, text: str) -> Outcome:
+        return guarded(partial(self._answer, text))
+
+    def _answer(self, text: str) -> str:
+        with effort.time_limit(self.seconds):
+            problem = read_problem(text)
+            subject = subject_from(problem, check=self.reading == "equations")
+            answer = self.function(subject)
+        if self.style == "json":
+            return json.dumps(record(subject, answer))
+        declared = problem.scope.declared_names
+        return page(subject, declared, answer, self.style == "latex", self.reading != "expression")
+
+
+def guarded(work: Callable[[], str]) -> Outcome:
+    try:
+        return Outcome(0, work())
+    except CartanError as error:
+        return Outcome(2, str(error))
+    except effort.INTERRUPTIONS:
+        return Outcome(1, "the work was cut short before anything was known")
+    except MemoryError:
+        return Outcome(1, "out of memory")
+    except BrokenExecutor:
+        return Outcome(1, "a worker died, perhaps for lack of memory")
+    except BrokenPipeError:
+        raise
+    except Exception as error:
+        return Outcome(1, f"internal error, please report it: {type(error).__name__}: {error}")
+
+
+def on_executor(work: Callable[[], int], jobs: int, scheduler: str | None) -> int:
+    """The exit status of some work, with a message in place of any exception."""
     status = 0
-    with _interruptions() as pressed:
-        for n, problem in enumerate(problems):
-            name = problem if is_file(problem) else f"problem {n + 1}"
-            try:
-                with effort.time_limit(seconds), _progress():
-                    output = _answer(problem, question, style, reading)
-                if style != "json" and len(problems) > 1:
-                    mark = "%" if style == "latex" else "#"
-                    output = "\n" * bool(n) + f"{mark} {' '.join(name.split())}\n{output}"
-                print(output, flush=True)
-            except BrokenPipeError:
-                raise
-            except (Exception, *effort.INTERRUPTIONS) as error:
-                status = max(status, 2 if isinstance(error, CartanError) else 1)
-                if style == "json":
-                    print(json.dumps({"error": _message(error)}), flush=True)
-                where = f"{name}: " if is_file(problem) or len(problems) > 1 else ""
-                print(f"cartan: {where}{_message(error)}", file=sys.stderr)
+
+    def run() -> str:
+        nonlocal status
+        with executor_for(jobs, scheduler) as executor, workers.parallel(executor):
+            status = work()
+        return ""
+
+    if (outcome := guarded(run)).status:
+        print(f"cartan: {outcome.text}", file=sys.stderr)
+    return outcome.status or status
+
+
+def run(problems: list[str], question: Question, resume: Path | None) -> int:
+    """Print an answer or an error for each problem, in order, and return the exit status."""
+    journal = Journal(resume) if resume else None
+    texts = [guarded(partial(problem_text, problem)) for problem in problems]
+    keys = [question.key(text) for _, text in texts]
+    stored = dict(journal.answers) if journal else {}
+    tasks = [
+        read if read.status else Outcome(0, stored[key]) if key in stored else read.text
+        for read, key in zip(texts, keys, strict=True)
+    ]
+    status, outcomes = (
+        0,
+        workers.mapped(question, [task for task in tasks if isinstance(task, str)]),
+    )
+    with effort.interruptions() as pressed:
+        for n, (task, key) in enumerate(zip(tasks, keys, strict=True)):
+            with progress():
+                outcome = next(outcomes) if isinstance(task, str) else task
+            if journal and not (outcome.status or pressed or key in stored):
+                journal.add(key, outcome.text)
+            _show(problems, n, outcome, question.style)
+            status = max(status, outcome.status)
             if pressed:
                 return max(status, 1)
     return status
 
 
-def _answer(argument: str, question: Question, style: str, reading: str) -> str:
-    problem = read_problem(problem_text(argument))
-    subject = (
-        ideal_of(problem) if problem.is_ideal else system_from(problem, reading == "equations")
-    )
-    answer = question(subject)
-    with effort.without_limit():
+def _show(problems: list[str], n: int, outcome: Outcome, style: str) -> None:
+    name = problems[n] if is_file(problems[n]) else f"problem {n + 1}"
+    if outcome.status:
         if style == "json":
-            return json.dumps(record(subject, answer))
-        return page(
-            subject, problem.scope.declared_names, answer, style == "latex", reading != "expression"
-        )
-
-
-def _message(error: BaseException) -> str:
-    if isinstance(error, CartanError):
-        return str(error)
-    if isinstance(error, effort.INTERRUPTIONS):
-        return "the work was cut short before anything was known"
-    if isinstance(error, MemoryError):
-        return "out of memory"
-    return f"internal error, please report it: {type(error).__name__}: {error}"
-
-
-@contextmanager
-def _interruptions() -> Iterator[list[int]]:
-    """A list that records Ctrl-C, which the algorithms catch to return a partial answer."""
-    pressed: list[int] = []
-
-    def handle(number: int, _: Any) -> None:
-        pressed.append(number)
-        raise KeyboardInterrupt
-
-    previous = signal.signal(signal.SIGINT, handle)
-    try:
-        yield pressed
-    finally:
-        signal.signal(signal.SIGINT, previous)
-
-
-@contextmanager
-def _progress() -> Iterator[None]:
-    """On a terminal, show what the work is at once it has taken half a second."""
-    if not sys.stderr.isatty():
-        yield
+            print(json.dumps({"error": outcome.text}), flush=True)
+        where = f"{name}: " if is_file(problems[n]) or len(problems) > 1 else ""
+        print(f"cartan: {where}{outcome.text}", file=sys.stderr)
         return
-    from rich.console import Console
-    from rich.text import Text
-
-    status, start = Console(stderr=True).status(""), monotonic()
-    shown = start + 0.4
-
-    def listen(news: str) -> None:
-        nonlocal shown
-        if monotonic() > shown + 0.1:
-            shown = monotonic()
-            status.update(Text(f"{shown - start:.0f} s, {news} (Ctrl-C stops with what is known)"))
-            status.start()
-
-    try:
-        with effort.reporting(listen):
-            yield
-    finally:
-        status.stop()
+    if style != "json" and len(problems) > 1:
+        print("\n" * bool(n) + f"{'%' if style == 'latex' else '#'} {' '.join(name.split())}")
+    print(outcome.text, flush=True)

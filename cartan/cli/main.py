@@ -1,63 +1,78 @@
 """The commands and their options. Nothing here imports SymPy until there is work to do."""
 
-from __future__ import annotations
-
 import io
 import sys
 from collections.abc import Callable
-from functools import partial
+from functools import partial, wraps
+from inspect import Parameter, signature
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+from typer import Option
 
 import cartan as ct
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 # An equation may start with a minus sign, which must not pass for an option.
 _command = app.command(context_settings={"ignore_unknown_options": True})
+_PROBLEM = 'A file, "-" for standard input, or the text itself.'
 
-Problems = Annotated[
-    list[str],
-    typer.Argument(
-        metavar="PROBLEM...", help='A file, "-" for standard input, or the text itself.'
-    ),
-]
-Json = Annotated[bool, typer.Option("--json", help="Print one JSON object for each problem.")]
-Latex = Annotated[bool, typer.Option("--latex", help="Print LaTeX (for amsmath).")]
-Order = Annotated[
-    int, typer.Option(min=0, metavar="N", help="Generalized symmetries, up to this order.")
-]
-Contact = Annotated[bool, typer.Option("--contact", help="Contact symmetries of one equation.")]
-Cases = Annotated[bool, typer.Option("--classify", help="Split on the parameters.")]
-Ranks = Annotated[str, typer.Option(metavar="A..B", help="One rank, or a range of them.")]
-Weight = Annotated[
-    list[str] | None, typer.Option(metavar="RULE", help="A rule for a weight, as v=2 or v=u.")
-]
-Explicit = Annotated[int, typer.Option(min=0, metavar="N", help="The highest degree in x and t.")]
-Seconds = Annotated[
-    float | None,
-    typer.Option(metavar="SECONDS", help="Stop each problem then, and print what is known."),
-]
+Order = Annotated[int, Option(min=0, metavar="N", help="Generalized symmetries, up to this order.")]
+Contact = Annotated[bool, Option("--contact", help="Contact symmetries of one equation.")]
+Cases = Annotated[bool, Option("--classify", help="Split on the parameters.")]
+Ranks = Annotated[str | None, Option(metavar="A..B", help="One rank, or a range of them.")]
+Weight = Annotated[list[str] | None, Option(metavar="RULE", help="A weight, as v=2 or v=u.")]
+Explicit = Annotated[int, Option(min=0, metavar="N", help="The highest degree in x and t.")]
+Jobs = Annotated[int, Option(min=1, max=1024, metavar="N", help="Work in so many processes.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Work on this Dask cluster.")]
+Asking = Callable[..., partial[Any]]
 
 
 def _run(
-    problems: list[str],
-    question: Callable[[Any], Any],
-    json: bool,
-    latex: bool,
-    seconds: float | None,
-    reading: str = "equations",
+    function: partial[Any],
+    reading: str,
+    problems: Annotated[list[str], typer.Argument(metavar="PROBLEM...", help=_PROBLEM)],
+    time_limit: Annotated[
+        float | None,
+        Option(metavar="SECONDS", help="Stop each problem then, and print what is known."),
+    ] = None,
+    json: Annotated[bool, Option("--json", help="Print one JSON object for each problem.")] = False,
+    latex: Annotated[bool, Option("--latex", help="Print LaTeX (for amsmath).")] = False,
+    jobs: Jobs = 1,
+    scheduler: Scheduler = None,
+    resume: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="Keep the JSON answers here, and skip those it holds."),
+    ] = None,
 ) -> None:
-    if json and latex:
+    if latex and (json or resume):
         raise typer.BadParameter("give --json or --latex, not both")
     for problem in problems:
         if problem.startswith("--"):
             raise typer.BadParameter(f"there is no option {problem}")
-    from cartan.cli.batch import run
+    from cartan.cli import batch
 
-    raise typer.Exit(
-        run(problems, question, "json" if json else "latex" if latex else "text", seconds, reading)
+    style = "json" if json or resume else "latex" if latex else "text"
+    work = partial(
+        batch.run, problems, batch.Question(function, style, time_limit, reading), resume
     )
+    raise typer.Exit(batch.on_executor(work, jobs, scheduler))
+
+
+def _question(asking: Asking, reading: str = "equations") -> None:
+    """Make a command of a function from its own options to what is asked of each problem."""
+    own = signature(asking).parameters
+    problems, *shared = list(signature(_run).parameters.values())[2:]
+
+    @wraps(asking)
+    def command(**options: Any) -> None:
+        _run(asking(**{name: options.pop(name) for name in own}), reading, **options)
+
+    parameters: list[Parameter] = [problems, *own.values(), *shared]
+    command.__signature__ = signature(asking).replace(parameters=parameters)  # type: ignore[attr-defined]
+    command.__annotations__ = {p.name: p.annotation for p in parameters}
+    _command(command)
 
 
 def _show_version(asked: bool) -> None:
@@ -69,217 +84,161 @@ def _show_version(asked: bool) -> None:
 @app.callback()
 def _cartan(
     version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, help="Print the version.")
+        bool, Option("--version", callback=_show_version, help="Print the version.")
     ] = False,
 ) -> None:
-    """Symmetries and conservation laws of differential equations.
+    """Symmetries, conservation laws and integrability of differential equations.
 
     Try: cartan symmetries "u_t = u_xx"
     """
 
 
 @_command
+def report(
+    problem: Annotated[str, typer.Argument(metavar="PROBLEM", help=_PROBLEM)],
+    output: Annotated[
+        Path, Option("--output", "-o", metavar="FILE", help="Ending in .html or .tex.")
+    ],
+    title: Annotated[str | None, Option(help="In place of the problem's own.")] = None,
+    time_limit: Annotated[float, Option(metavar="SECONDS", help="The time for each part.")] = 20,
+    jobs: Jobs = 1,
+    scheduler: Scheduler = None,
+) -> None:
+    """Everything that applies to a problem, as one web page or LaTeX file."""
+    from cartan.cli import batch, sources, terminal
+
+    def work() -> int:
+        if (
+            sources.is_file(problem)
+            and output.exists()
+            and output.resolve() == Path(problem).resolve()
+        ):
+            raise ct.CartanError("the report would replace the problem; name another file")
+        with terminal.progress():
+            ct.write_report(
+                sources.problem_text(problem), output, title=title, time_limit=time_limit
+            )
+        return 0
+
+    raise typer.Exit(batch.on_executor(work, jobs, scheduler))
+
+
+@_question
 def symmetries(
-    problems: Problems,
-    count: Annotated[bool, typer.Option("--count", help="Give only the dimension.")] = False,
+    count: Annotated[bool, Option("--count", help="Give only the dimension.")] = False,
     order: Order = 0,
     contact: Contact = False,
     degree: Annotated[
         int | None,
-        typer.Option(min=0, metavar="N", help="For ODEs: up to this degree in the velocities."),
+        Option(min=0, metavar="N", help="For ODEs: up to this degree in the velocities."),
     ] = None,
-    time_limit: Seconds = None,
-    json: Json = False,
-    latex: Latex = False,
-) -> None:
+) -> partial[Any]:
     """The point symmetries of equations, or the isovectors of an ideal."""
     if count and degree is not None:
         raise typer.BadParameter("give --count or --degree, not both")
-
-    def question(subject: Any) -> Any:
-        if degree is not None:
-            return ct.symmetries(subject, order=order, contact=contact, degree=degree)
-        return (ct.count_symmetries if count else ct.symmetries)(
-            subject, order=order, contact=contact
-        )
-
-    _run(problems, question, json, latex, time_limit)
+    search = ct.count_symmetries if count else partial(ct.symmetries, degree=degree)
+    return partial(search, order=order, contact=contact)
 
 
-@_command
-def determining(
-    problems: Problems,
-    order: Order = 0,
-    contact: Contact = False,
-    time_limit: Seconds = None,
-    json: Json = False,
-    latex: Latex = False,
-) -> None:
+@_question
+def determining(order: Order = 0, contact: Contact = False) -> partial[Any]:
     """The linear equations that the components of a symmetry must satisfy."""
-    _run(
-        problems,
-        partial(ct.determining_equations, order=order, contact=contact),
-        json,
-        latex,
-        time_limit,
-    )
+    return partial(ct.determining_equations, order=order, contact=contact)
 
 
-@_command
-def classify(
-    problems: Problems,
-    order: Order = 0,
-    contact: Contact = False,
-    time_limit: Seconds = None,
-    json: Json = False,
-    latex: Latex = False,
-) -> None:
+@_question
+def classify(order: Order = 0, contact: Contact = False) -> partial[Any]:
     """The symmetries for each special value of the parameters."""
-    _run(problems, partial(ct.classify, order=order, contact=contact), json, latex, time_limit)
+    return partial(ct.classify, order=order, contact=contact)
 
 
-@_command
+@_question
 def reduce(
-    problems: Problems,
     by: Annotated[
         list[str] | None,
-        typer.Option(
+        Option(
             metavar="FIELD",
             help='A symmetry, as "X2 + c X1" or "@t + c @x". Repeat it to reduce by several at once. '
             "Without it, each generator is tried.",
         ),
     ] = None,
-    time_limit: Seconds = None,
-    json: Json = False,
-    latex: Latex = False,
-) -> None:
+) -> partial[Any]:
     """Similarity reductions of a PDE, with solutions; for an ODE, a lower order."""
     from cartan.symmetry.survey import reductions
 
-    _run(problems, partial(reductions, fields=by or []), json, latex, time_limit)
+    return partial(reductions, fields=by or [])
 
 
-@_command
+@_question
 def laws(
-    problems: Problems,
     order: Annotated[
-        int, typer.Option(min=0, metavar="N", help="The highest order in the multipliers.")
+        int, Option(min=0, metavar="N", help="The highest order in the multipliers.")
     ] = 1,
     cases: Cases = False,
-    time_limit: Seconds = None,
-    json: Json = False,
-    latex: Latex = False,
-) -> None:
+) -> partial[Any]:
     """Conservation laws, from their multipliers."""
-    _run(
-        problems,
-        partial(ct.classify_laws if cases else ct.conservation_laws, order=order),
-        json,
-        latex,
-        time_limit,
-    )
+    return partial(ct.classify_laws if cases else ct.conservation_laws, order=order)
 
 
-@_command
+@_question
 def integrals(
-    problems: Problems,
     degree: Annotated[
-        int, typer.Option(min=0, metavar="N", help="The highest degree in the velocities.")
+        int, Option(min=0, metavar="N", help="The highest degree in the velocities.")
     ] = 2,
     arguments: Annotated[
-        str | None,
-        typer.Option(metavar="NAMES", help='What the coefficients may depend on, as "x y".'),
+        str | None, Option(metavar="NAMES", help='What the coefficients may depend on, as "x y".')
     ] = None,
     cases: Cases = False,
-    time_limit: Seconds = None,
-    json: Json = False,
-    latex: Latex = False,
-) -> None:
+) -> partial[Any]:
     """First integrals of ordinary differential equations."""
     search = ct.classify_integrals if cases else ct.first_integrals
-    _run(problems, partial(search, degree=degree, arguments=arguments), json, latex, time_limit)
+    return partial(search, degree=degree, arguments=arguments)
 
 
-@_command
-def densities(
-    problems: Problems,
-    rank: Ranks = "0..6",
-    weight: Weight = None,
-    explicit: Explicit = 0,
-    time_limit: Seconds = None,
-    json: Json = False,
-    latex: Latex = False,
-) -> None:
+@_question
+def densities(rank: Ranks = None, weight: Weight = None, explicit: Explicit = 0) -> partial[Any]:
     """Conserved densities of an evolution equation or a lattice, by rank."""
-    options = {"rank": rank, "weights": weight, "explicit": explicit}
-    _run(problems, partial(ct.conserved_densities, **options), json, latex, time_limit)
+    return partial(ct.conserved_densities, rank=rank, weights=weight, explicit=explicit)
 
 
-@_command
-def hierarchy(
-    problems: Problems,
-    rank: Ranks = "0..6",
-    weight: Weight = None,
-    explicit: Explicit = 0,
-    time_limit: Seconds = None,
-    json: Json = False,
-    latex: Latex = False,
-) -> None:
+@_question
+def hierarchy(rank: Ranks = None, weight: Weight = None, explicit: Explicit = 0) -> partial[Any]:
     """Higher symmetries of an evolution equation or a lattice, by rank."""
-    options = {"rank": rank, "weights": weight, "explicit": explicit}
-    _run(problems, partial(ct.higher_symmetries, **options), json, latex, time_limit)
+    return partial(ct.higher_symmetries, rank=rank, weights=weight, explicit=explicit)
 
 
-@_command
-def recursion(
-    problems: Problems,
-    rank: Annotated[str | None, typer.Option(metavar="A..B", help="The ranks to search.")] = None,
-    weight: Weight = None,
-    time_limit: Seconds = None,
-    json: Json = False,
-    latex: Latex = False,
-) -> None:
+@_question
+def recursion(rank: Ranks = None, weight: Weight = None) -> partial[Any]:
     """A recursion operator of an evolution equation or a lattice."""
-    _run(
-        problems, partial(ct.recursion_operator, rank=rank, weights=weight), json, latex, time_limit
-    )
+    return partial(ct.recursion_operator, rank=rank, weights=weight)
 
 
-@_command
-def painleve(
-    problems: Problems, time_limit: Seconds = None, json: Json = False, latex: Latex = False
-) -> None:
+@_question
+def painleve() -> partial[Any]:
     """The Painlevé test: dominant behaviours, resonances and compatibility conditions."""
-    _run(problems, ct.painleve_test, json, latex, time_limit)
+    return partial(ct.painleve_test)
 
 
-@_command
+@partial(_question, reading="unchecked")
 def involution(
-    problems: Problems,
-    steps: Annotated[int, typer.Option(min=0, metavar="N", help="The most prolongations.")] = 10,
-    time_limit: Seconds = None,
-    json: Json = False,
-    latex: Latex = False,
-) -> None:
+    steps: Annotated[int, Option(min=0, metavar="N", help="The most prolongations.")] = 10,
+) -> partial[Any]:
     """Cartan's test, and completion to involution: are there solutions, and how many?"""
-    question = partial(ct.complete_to_involution, steps=steps)
-    _run(problems, question, json, latex, time_limit, reading="unchecked")
+    return partial(ct.complete_to_involution, steps=steps)
 
 
-@_command
-def euler(problems: Problems, json: Json = False, latex: Latex = False) -> None:
+@partial(_question, reading="expression")
+def euler() -> partial[Any]:
     """The Euler-Lagrange expressions of a Lagrangian, such as "u_t^2/2 - u_x^2/2"."""
     from cartan.variational.euler import euler_lagrange
 
-    _run(problems, euler_lagrange, json, latex, None, reading="expression")
+    return partial(euler_lagrange)
 
 
-@_command
-def lagrangian(
-    problems: Problems, time_limit: Seconds = None, json: Json = False, latex: Latex = False
-) -> None:
+@_question
+def lagrangian() -> partial[Any]:
     """A Lagrangian for the equations, through a multiplier if need be; or the obstruction."""
-    _run(problems, ct.lagrangian, json, latex, time_limit)
+    return partial(ct.lagrangian)
 
 
 def main() -> None:

@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from typing import Any, TypeVar
 
 import sympy as sp
 
-from cartan import effort
+from cartan import effort, workers
 from cartan.integrability.ranks import Search
 from cartan.jets import System
 from cartan.linear.parameters import Component
@@ -98,15 +99,17 @@ def gathered(
     nouns: tuple[str, str],
     subject: Any,
     time_limit: float | None,
+    independent: bool = True,
 ) -> dict[str, Any]:
-    """The fields of an `Evidence`, from one rank after another."""
+    """The fields of an `Evidence`, from each rank; in parallel, if the ranks are `independent`."""
     findings, done = list[Found](), list[sp.Rational]()
     with effort.time_limit(time_limit):
         try:
-            for rank in ranks:
-                effort.checkpoint("searching rank {}", rank)
-                findings += list(find(rank))
+            each = partial(_searched, search, find)
+            for rank, found, complete in (workers.mapped if independent else map)(each, ranks):
+                findings += found
                 done.append(sp.Rational(rank))
+                search.complete &= complete
         except effort.INTERRUPTIONS:
             search.complete = False
     return {
@@ -119,3 +122,10 @@ def gathered(
         "bounds": search.bounds(),
         "nouns": nouns,
     }
+
+
+def _searched(
+    search: Search, find: Callable[[Fraction], Iterable[Found]], rank: Fraction
+) -> tuple[Fraction, list[Found], bool]:
+    effort.checkpoint("searching rank {}", rank)
+    return rank, list(find(rank)), search.complete

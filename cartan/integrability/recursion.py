@@ -101,7 +101,7 @@ def recursion_operator(
     ranks = search.ranks(*((lowest, Fraction(highest)) if rank is None else read_ranks(rank)))
     hunt, nouns = _Hunt(search), ("recursion operator", "recursion operators")
     pending = (r for r in ranks if r > 0 and Component() not in hunt.done)
-    found = gathered(search, pending, hunt.of_rank, nouns, system, time_limit)
+    found = gathered(search, pending, hunt.of_rank, nouns, system, time_limit, independent=False)
     if generic := [each for each in found["findings"] if not each.branch.pairs]:
         found["findings"] = tuple(generic)
     return RecursionOperators(**found)

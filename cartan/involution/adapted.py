@@ -14,9 +14,8 @@ from cartan.forms import Chart, Form, d
 from cartan.forms.calculus import require
 from cartan.forms.form import Terms, wedge_terms
 from cartan.ideals import Ideal
-from cartan.ideals.ideal import ideal_of
 from cartan.jets import System
-from cartan.jets.system import system_from
+from cartan.jets.system import subject_from
 from cartan.linear.assumptions import Assumptions
 from cartan.linear.echelon import Echelon, rank
 from cartan.notation.problem import read_problem
@@ -28,8 +27,7 @@ Row = dict[int, Scalar]
 def subject_of(given: Any, name: str) -> Ideal | System:
     """An ideal or a system, also from a text, which may be inconsistent."""
     if isinstance(given, str):
-        problem = read_problem(given)
-        return ideal_of(problem) if problem.is_ideal else system_from(problem, check=False)
+        return subject_from(read_problem(given), check=False)
     if not isinstance(given, System):
         require(given, Ideal, name)
     found: Ideal | System = given

@@ -45,5 +45,8 @@ class Lattice(Jet):
         (k,) = counts
         return "T" * k if k in (0, 1) else f"T^{{{k}}}" if as_latex else f"T^{k}"
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Lattice, (self.dependent,)
+
     def _written(self, as_latex: bool) -> str:
         return super()._written(as_latex).replace("latticesite", "n")

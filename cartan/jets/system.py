@@ -13,6 +13,7 @@ from cartan.errors import CartanError, Unable
 from cartan.forms.chart import as_symbols
 from cartan.forms.form import as_substitution
 from cartan.ideals import Ideal
+from cartan.ideals.ideal import ideal_of
 from cartan.jets.complex import split_expressions, split_text
 from cartan.jets.contact import contact_ideal, restricted_contact_ideal
 from cartan.jets.jet import Jet
@@ -184,7 +185,7 @@ class System(Displayed):
         return hash((self.jet, self._scalars))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return system_of, (self.jet, self.relations)
+        return system_of, (self.jet, self.relations, False)
 
     def _collected(self, side: Scalar) -> sp.Expr:
         """A quotient as a sum over its monomials in the derivatives, if they are in no denominator."""
@@ -242,6 +243,10 @@ def system_of(jet: Jet, sides: Sequence[Sides], check: bool = True) -> System:
 def system_from(problem: Problem, check: bool = True) -> System:
     """The system of a text; without `check`, just its expressions, which need not be consistent."""
     return system_of(*_read(problem), check)
+
+
+def subject_from(problem: Problem, check: bool = True) -> System | Ideal:
+    return ideal_of(problem) if problem.is_ideal else system_from(problem, check)
 
 
 def arbitrary_functions(scalars: Iterable[Scalar]) -> tuple[sp.Expr, ...]:

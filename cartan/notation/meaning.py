@@ -200,14 +200,17 @@ class Meaning:
             raise located(
                 operator, f"{operator} joins two scalars (a power) or two forms (a wedge)"
             )
-        if exponent.is_Rational:
-            digits = sum(abs(n.p * n.q).bit_length() for n in base.atoms(sp.Rational)) * 0.3
-            large = max(abs(exponent.p), exponent.q) > LARGEST_EXPONENT
-            if large or digits * abs(exponent) > 50 * LONGEST_NUMBER:
-                raise located(
-                    operator, f"the power is too large; exponents go up to {LARGEST_EXPONENT:,}"
-                )
-        return _finite(base**exponent, "division by zero")
+        with self.at(operator):
+            return checked_power(base, exponent)
+
+
+def checked_power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+    if exponent.is_Rational:
+        digits = sum(abs(n.p * n.q).bit_length() for n in base.atoms(sp.Rational)) * 0.3
+        large = max(abs(exponent.p), exponent.q) > LARGEST_EXPONENT
+        if large or digits * abs(exponent) > 50 * LONGEST_NUMBER:
+            raise CartanError(f"the power is too large; exponents go up to {LARGEST_EXPONENT:,}")
+    return _finite(base**exponent, "division by zero")
 
 
 def _finite(value: sp.Expr, complaint: str) -> sp.Expr:

@@ -19,13 +19,13 @@ def page(
 ) -> str:
     """The problem as it was understood, with what was inferred marked, and then the answer."""
     blocks = [
-        lines(_problem(subject, declared, as_latex, equations), as_latex),
+        lines(problem_rows(subject, declared, as_latex, equations), as_latex),
         answer._written(as_latex),
     ]
     return "\n".join(f"\\[\n{block}\n\\]" for block in blocks) if as_latex else "\n\n".join(blocks)
 
 
-def _problem(
+def problem_rows(
     subject: System | Ideal, declared: Collection[str], as_latex: bool, equations: bool
 ) -> list[str]:
     rows = []

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Iterable
 from functools import singledispatch
 from typing import Any
@@ -10,6 +11,7 @@ import sympy as sp
 
 from cartan.conservation.integrals import Integrals
 from cartan.conservation.laws import Law, Laws
+from cartan.errors import CartanError
 from cartan.forms import VectorField
 from cartan.ideals import Ideal
 from cartan.integrability.densities import Density
@@ -65,9 +67,14 @@ def record(subject: System | Ideal, answer: Any) -> Record:
     return {"format": FORMAT, "problem": fields(subject), **fields(answer)}
 
 
+def to_json(problem: System | Ideal, result: Any) -> str:
+    """One line of JSON for a result, as the command prints it. `load` reads it back."""
+    return json.dumps(record(problem, result))
+
+
 @singledispatch
 def fields(value: Any) -> Record:
-    raise TypeError(f"a {type(value).__name__} has no JSON form")
+    raise CartanError(f"a {type(value).__name__} has no JSON form")
 
 
 @fields.register

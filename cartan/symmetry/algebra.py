@@ -196,19 +196,22 @@ class CommutatorTable(Displayed):
     def __init__(self, algebra: LieAlgebra) -> None:
         self._structure = algebra.structure
 
-    def _written(self, as_latex: bool) -> str:
+    def cells(self, as_latex: bool) -> list[list[str]]:
         n = range(self._structure.dimension)
-        rows = [["", *(label(j, as_latex) for j in n)]] + [
+        return [["", *(label(j, as_latex) for j in n)]] + [
             [
                 label(i, as_latex),
                 *(in_generators(self._structure.product(i, j), as_latex) for j in n),
             ]
             for i in n
         ]
+
+    def _written(self, as_latex: bool) -> str:
+        rows = self.cells(as_latex)
         if as_latex:
             head, *body = (" & ".join(row) + r" \\" for row in rows)
             return "\n".join(
-                [rf"\begin{{array}}{{c|{'c' * len(n)}}}", head, r"\hline", *body, r"\end{array}"]
+                [rf"\begin{{array}}{{c|{'c' * len(body)}}}", head, r"\hline", *body, r"\end{array}"]
             )
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         return "\n".join("  ".join(map(str.rjust, row, widths)).rstrip() for row in rows)

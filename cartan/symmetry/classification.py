@@ -10,7 +10,7 @@ from typing import Any
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from cartan import effort
+from cartan import effort, workers
 from cartan.errors import CartanError, Unable
 from cartan.ideals import Ideal
 from cartan.jets import System
@@ -25,6 +25,8 @@ from cartan.symmetry.solving import mapped_subject, problem_of, symmetries_from
 
 Build = Callable[[Any], FieldProblem]
 Present = Callable[[FieldProblem, Solution], Any]
+# The subject in one case, its solution, and the variables of the unknowns and of the assumptions.
+Outcome = tuple[Any, Solution, tuple[sp.Symbol, ...], frozenset[sp.Symbol]]
 
 
 @dataclass(frozen=True, repr=False)
@@ -162,37 +164,38 @@ class _Search:
     def run(self) -> None:
         waiting, seen = [Component()], list[Component]()
         while waiting:
-            waiting.sort(key=lambda c: c.key)
-            component = waiting.pop(0)
-            effort.checkpoint(
-                "classifying: {} cases, {} candidates left", len(self.kept), len(waiting)
-            )
-            twin = any(len(c.pairs) == len(component.pairs) and c.includes(component) for c in seen)
-            if not twin and not any(void.includes(component) for void in self._void):
-                seen.append(component)
-                waiting += self._visit(component)
+            # Those of one dimension do not depend on each other.
+            width, wave = min(len(c.pairs) for c in waiting), list[Component]()
+            for component in sorted(
+                (c for c in waiting if len(c.pairs) == width), key=lambda c: c.key
+            ):
+                twin = any(len(c.pairs) == width and c.includes(component) for c in seen)
+                if not twin and not any(void.includes(component) for void in self._void):
+                    seen.append(component)
+                    wave.append(component)
+            waiting = [c for c in waiting if len(c.pairs) != width]
+            outcomes = workers.mapped(partial(_solved, self._subject, self._build), wave)
+            for component, outcome in zip(wave, outcomes, strict=True):
+                waiting += self._visit(component, outcome)
+                effort.checkpoint(
+                    "classifying: {} cases of {} candidates", len(self.kept), len(seen)
+                )
 
-    def _visit(self, component: Component) -> list[Component]:
+    def _visit(self, component: Component, outcome: Outcome | CartanError) -> list[Component]:
         conditions = tuple(map(to_sympy, component.conditions))
-        try:
-            special = partial(substitute, values=component.values)
-            subject = mapped_subject(self._subject, special) if component.pairs else self._subject
-            problem = self._build(subject)
-            solution = problem.solve(strict=True)
-        except CartanError as error:
+        if isinstance(outcome, CartanError):
             if not component.pairs:
-                raise
+                raise outcome
             self._void.append(component)
-            self.excluded.append((conditions, str(error)))
-            self.complete &= not isinstance(error, Unable)
+            self.excluded.append((conditions, str(outcome)))
+            self.complete &= not isinstance(outcome, Unable)
             return []
+        subject, solution, independent, free = outcome
         wider = (known for c, known, _ in self.kept if c.includes(component))
-        if not any(
-            _covers(known, solution, component, problem.linear.variables) for known in wider
-        ):
+        if not any(_covers(known, solution, component, independent) for known in wider):
             explicit = {x: to_sympy(v) for x, v in component.pairs if to_sympy(v) != x}
             classifying = tuple(to_sympy(a) for a in solution.assumptions if _has_functions(a))
-            found = self._present(problem, solution)
+            found = self._presented(subject, solution)
             self.kept.append(
                 (
                     component,
@@ -202,14 +205,12 @@ class _Search:
             )
         if not solution.complete:
             raise effort.OutOfTime
-        variables = {
-            x for a in solution.assumptions for x in a.symbols if problem.linear.is_free(x)
-        }
-        return list(
-            self._candidates(
-                component, solution, frozenset(variables | set(problem.linear.variables))
-            )
-        )
+        return list(self._candidates(component, solution, free.union(independent)))
+
+    def _presented(self, subject: Any, solution: Solution) -> Any:
+        with effort.without_limit():
+            problem = self._build(subject)
+        return self._present(problem, solution)
 
     def _candidates(
         self, component: Component, solution: Solution, variables: frozenset[sp.Symbol]
@@ -223,6 +224,18 @@ class _Search:
                 found = None
             if found is None:
                 self.undecided.append(assumption)
+
+
+def _solved(subject: Any, build: Build, component: Component) -> Outcome | CartanError:
+    try:
+        special = partial(substitute, values=component.values)
+        subject = mapped_subject(subject, special) if component.pairs else subject
+        problem = build(subject)
+        solution = problem.solve(strict=True)
+    except CartanError as error:
+        return error
+    free = (x for a in solution.assumptions for x in a.symbols if problem.linear.is_free(x))
+    return subject, solution, problem.linear.variables, frozenset(free)
 
 
 def _covers(

@@ -7,6 +7,7 @@ import pytest
 import sympy as sp
 from hypothesis import given
 from hypothesis import strategies as st
+from support import vanishes
 from typer.testing import CliRunner
 
 import cartan as ct
@@ -234,9 +235,8 @@ def test_polar_spaces_show_the_singular_flag():
     ],
 )
 def test_characteristic_varieties(text, polynomial):
-    assert sp.simplify(
-        ct.characteristic_variety(text).polynomial / sp.sympify(polynomial)
-    ).is_number
+    ratio = ct.characteristic_variety(text).polynomial / sp.sympify(polynomial)
+    assert ratio and all(vanishes(ratio.diff(s)) for s in ratio.free_symbols)
 
 
 SMALL = [text for text, row in TABLE.items() if row[0] <= 7] + [HEAT, KDV, LAGRANGIAN]

@@ -1,0 +1,75 @@
+"""The inverse of `machine_text`: SymPy's syntax, read by a grammar and never evaluated."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from functools import cache
+from typing import Any
+
+import sympy as sp
+from lark import Lark, LarkError, Token, Tree
+
+from cartan.errors import CartanError
+from cartan.notation.meaning import checked_power
+from cartan.notation.names import CONSTANTS, FUNCTIONS
+
+_GRAMMAR = r"""
+?sum: product (SIGN product)*
+?product: signed (TIMES signed)*
+?signed: power | SIGN signed
+?power: atom ("**" signed)?
+?atom: NUMBER | NAME | "(" sum ")" | call | tuple
+call: NAME "(" sum ("," sum)* ")"
+tuple: "(" sum "," (sum ("," sum)*)? ")"
+SIGN: "+" | "-"
+TIMES: /\*(?!\*)|\//
+NUMBER: /[0-9]{1,4000}/
+NAME: /[^\W\d]\w*(\[-?[0-9]+\])?/
+%ignore " "
+"""
+_CALCULUS = {"Derivative": sp.Derivative, "Subs": sp.Subs, "Tuple": sp.Tuple}
+
+
+@cache
+def _parser() -> Lark:
+    return Lark(_GRAMMAR, parser="lalr", start="sum")
+
+
+def from_machine_text(text: str, names: Collection[str] = ()) -> sp.Expr:
+    """The `names` are the user's own, even if they are also those of constants or functions."""
+
+    def value(node: Any) -> Any:
+        if isinstance(node, Token):
+            if node.type == "NUMBER":
+                return sp.Integer(int(node))
+            return (
+                sp.Symbol(node.value)
+                if node in names
+                else CONSTANTS.get(node, sp.Symbol(node.value))
+            )
+        assert isinstance(node, Tree)
+        first, *rest = node.children
+        if node.data in ("sum", "product"):
+            pairs = zip(rest[::2], map(value, rest[1::2]), strict=True)
+            parts = [-x if sign == "-" else 1 / x if sign == "/" else x for sign, x in pairs]
+            return (sp.Add if node.data == "sum" else sp.Mul)(value(first), *parts)
+        if node.data == "signed":
+            return value(rest[0]) * (-1 if first == "-" else 1)
+        if node.data == "power":
+            return checked_power(value(first), value(rest[0]))
+        if node.data == "tuple":
+            return sp.Tuple(*map(value, node.children))
+        known = None if first in names else {**FUNCTIONS, **_CALCULUS, **_special()}.get(str(first))
+        return (known or sp.Function(str(first)))(*map(value, rest))
+
+    try:
+        return value(_parser().parse(text))
+    except (LarkError, TypeError, ValueError, RecursionError):
+        raise CartanError(f"{text[:60]!r} is no expression") from None
+
+
+@cache
+def _special() -> dict[str, Any]:
+    """SymPy's special functions, in which a solution may be written."""
+    found = ((name, getattr(sp.functions, name)) for name in sp.functions.__all__)
+    return {name: f for name, f in found if isinstance(f, type) and ".special." in f.__module__}

@@ -1,0 +1,68 @@
+"""Writing a report."""
+
+from __future__ import annotations
+
+import os
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from cartan import effort, workers
+from cartan.errors import CartanError
+from cartan.forms.calculus import require
+from cartan.ideals import Ideal
+from cartan.jets import System
+from cartan.jets.system import subject_from
+from cartan.notation.printing import lines
+from cartan.notation.problem import read_problem
+from cartan.report.article import article
+from cartan.report.pages import problem_rows
+from cartan.report.records import roles
+from cartan.report.sections import computed, parts_for
+from cartan.report.web_page import web_page
+
+_WRITERS = {".html": web_page, ".htm": web_page, ".tex": article}
+
+
+def write_report(
+    problem: Any, path: str | os.PathLike[str], *, title: str | None = None, time_limit: float = 20
+) -> None:
+    """Write everything that applies to a text, a system or an ideal to an .html or .tex file.
+
+    `time_limit` is for each part. An existing file is replaced only by a finished report.
+    """
+    target = Path(path).resolve()
+    if (write := _WRITERS.get(Path(path).suffix.lower())) is None:
+        raise CartanError(f"the name of a report ends in .html or .tex, unlike {Path(path).name}")
+    if target.is_dir() or not os.access(target.parent, os.W_OK) or not target.parent.is_dir():
+        raise CartanError(
+            f"cannot write {path}: it is a folder, or its folder is missing or read-only"
+        )
+    if isinstance(problem, str):
+        read = read_problem(problem)
+        problem, declared, title = (
+            subject_from(read),
+            read.scope.declared_names,
+            title or read.title,
+        )
+    else:
+        require(problem, Ideal if isinstance(problem, Ideal) else System, "write_report")
+        declared = {x.name for names in roles(problem).values() for x in names}
+    sections = []
+    # The algorithms answer Ctrl-C with what they know; a report must not take that for the end of a part.
+    with effort.interruptions() as pressed:
+        for section in workers.mapped(partial(computed, problem, time_limit), parts_for(problem)):
+            sections.append(section)
+            if pressed:
+                raise KeyboardInterrupt
+    heading = lines(problem_rows(problem, declared, True, True), True)
+    draft = target.with_name(f".{target.name}.{os.getpid()}")
+    try:
+        draft.write_text(
+            write(title or "Report", heading, sections), encoding="utf-8", errors="replace"
+        )
+        draft.replace(target)
+    except OSError as error:
+        raise CartanError(f"cannot write {path}: {error.strerror}") from None
+    finally:
+        draft.unlink(missing_ok=True)

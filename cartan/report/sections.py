@@ -1,0 +1,169 @@
+"""The parts of a report: what each computes, and how sure its answer is."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+from cartan import effort
+from cartan.conservation.closed import closed_forms
+from cartan.conservation.integrals import first_integrals
+from cartan.conservation.multipliers import conservation_laws
+from cartan.errors import CartanError
+from cartan.ideals import Ideal
+from cartan.integrability.densities import conserved_densities
+from cartan.integrability.evolution import evolution_of
+from cartan.integrability.hierarchy import higher_symmetries
+from cartan.integrability.lax import lax_pair
+from cartan.integrability.painleve import painleve_test
+from cartan.integrability.recursion import recursion_operator
+from cartan.integrability.weights import weights_of
+from cartan.involution.completion import complete_to_involution
+from cartan.jets import System
+from cartan.notation.printing import words
+from cartan.report.plots import Plot, flow_plot, solution_plot
+from cartan.symmetry.algebra import LieAlgebra
+from cartan.symmetry.reduction import Reduction
+from cartan.symmetry.solving import symmetries
+from cartan.symmetry.survey import reductions
+from cartan.variational.inverse import lagrangian
+
+PROVED, CHECKED, EVIDENCE = "proved", "checked, but there may be more", "evidence"
+CUT_SHORT, INCOMPLETE, NOT_APPLICABLE = "cut short", "incomplete", "does not apply"
+LEGEND = (
+    "Proved: every answer was substituted back, and nothing is missing within the bounds stated. "
+    "Evidence: what was found is exact, but it proves no integrability, and what was not found may exist. "
+    "All results are local and generic."
+)
+_MOST_PLOTS = 8
+
+
+@dataclass
+class Section:
+    """The `body` and the cells of the `table` are LaTeX."""
+
+    title: str
+    status: str = CUT_SHORT
+    body: str = words("The time ran out before anything was known.", True)
+    assumed: bool = False
+    table: list[list[str]] = field(default_factory=list)
+    plots: list[Plot] = field(default_factory=list)
+
+    @property
+    def verdict(self) -> str:
+        return self.status + ", under the assumptions shown" * self.assumed
+
+    def show(self, answer: Any, status: str, short: str = CUT_SHORT) -> Any:
+        self.body, self.assumed = answer.latex(), bool(getattr(answer, "assumptions", ()))
+        timed_out = (effort.time_left() or 1) < 1e-6
+        self.status = (
+            status if getattr(answer, "complete", True) else CUT_SHORT if timed_out else short
+        )
+        self.status += ": none" * (
+            self.status == status
+            and isinstance(answer, Sequence)
+            and not answer
+            and not getattr(answer, "families", ())
+        )
+        return answer
+
+
+def _symmetries(subject: Any, section: Section) -> None:
+    fields = section.show(symmetries(subject), PROVED).generators
+    with suppress(CartanError):  # beside families, the generators alone need not close
+        section.table = LieAlgebra(fields).table().cells(True) if len(fields) > 1 else []
+    for n, each in enumerate(
+        fields[:_MOST_PLOTS] if len(fields and fields[0].chart.coordinates) > 1 else (), 1
+    ):
+        section.plots += filter(None, [flow_plot(each, words("The flow of ", True) + f"X_{{{n}}}")])
+
+
+def _reductions(system: System, section: Section) -> None:
+    entries = section.show(reductions(system), CHECKED).entries
+    for n, (_, outcome) in enumerate(entries, 1):
+        for solution in outcome.solutions if isinstance(outcome, Reduction) else ():
+            label = words("Invariant under ", True) + f"X_{{{n}}}"
+            plots = (
+                solution_plot(u, system.scalar(f), system.independent, label)
+                for u, f in solution.items()
+            )
+            section.plots += list(filter(None, plots))[: _MOST_PLOTS - len(section.plots)]
+
+
+def _lagrangian(system: System, section: Section) -> None:
+    found = section.show(lagrangian(system), PROVED, INCOMPLETE)
+    section.status = PROVED if found else section.status + ": none" * found.complete
+
+
+def _painleve(system: System, section: Section) -> None:
+    found = section.show(painleve_test(system), EVIDENCE, INCOMPLETE)
+    section.status += {True: ": passes", False: ": fails", None: ": cannot tell"}[found.passes]
+
+
+def _plain(search: Callable[[Any], Any], status: str, subject: Any, section: Section) -> None:
+    section.show(search(subject), status, INCOMPLETE)
+
+
+def _by_rank(search: Callable[..., Any], system: System, section: Section) -> None:
+    """Up to the ranks at which integrable equations differ from others, with weights of our choice."""
+    flow = evolution_of(system, "a report")
+    weights = weights_of(flow, choose=True)
+    top = max(weights.unknowns) + (2 if system.is_lattice else weights.time + 3)
+    rules = {x.name: w for x, w in weights.shown.items() if x.name != "auxiliary"}
+    section.show(search(system, (0, top), weights=rules), EVIDENCE, INCOMPLETE)
+
+
+Part = tuple[str, Callable[[Any, Section], None]]
+
+
+def parts_for(subject: System | Ideal) -> list[Part]:
+    involution = "Involution", partial(_plain, complete_to_involution, PROVED)
+    if isinstance(subject, Ideal):
+        closed = "Conservation laws", partial(_plain, closed_forms, PROVED)
+        return [("Isovectors", _symmetries), closed, involution]
+    ranks: list[Part] = [
+        ("Conserved densities", partial(_by_rank, conserved_densities)),
+        ("Higher symmetries", partial(_by_rank, higher_symmetries)),
+        ("Recursion operator", partial(_plain, recursion_operator, EVIDENCE)),
+    ]
+    if subject.is_lattice:
+        return ranks
+    ordinary = len(subject.independent) == 1
+    title, laws = (
+        ("First integrals", first_integrals)
+        if ordinary
+        else ("Conservation laws", conservation_laws)
+    )
+    common: list[Part] = [
+        ("Point symmetries", _symmetries),
+        ("Reductions", _reductions),
+        (title, partial(_plain, laws, PROVED)),
+        ("Lagrangian", _lagrangian),
+        involution,
+        ("Painlevé test", _painleve),
+    ]
+    return (
+        common if ordinary else [*common, *ranks, ("Lax pair", partial(_plain, lax_pair, EVIDENCE))]
+    )
+
+
+def computed(subject: System | Ideal, seconds: float, part: Part) -> Section:
+    """What a part finds in its time. A step that overruns the limit is broken off a little later."""
+    section = Section(part[0])
+    effort.checkpoint("working on: {}", section.title)
+    try:
+        with effort.time_limit(seconds), effort.alarm(1.5 * seconds + 1):
+            part[1](subject, section)
+    except effort.OutOfTime:
+        pass
+    except CartanError as error:
+        if section.status == CUT_SHORT:
+            reason = str(error).partition("; `cartan")[0]
+            section.status, section.body = (
+                NOT_APPLICABLE,
+                words(f"{reason[0].upper()}{reason[1:]}.", True),
+            )
+    return section

@@ -1,0 +1,96 @@
+"""Reports, in a browser and in LaTeX where those are installed."""
+
+import shutil
+import subprocess
+
+import pytest
+import sympy as sp
+from typer.testing import CliRunner
+
+import cartan as ct
+from cartan.cli.main import app
+from cartan.report import sections
+
+HOSTILE = r"<script>document.title='x'</script> & \input{/etc/hostname} $ % é ν ☃"
+OFFLINE = "--disable-gpu --disable-quic --no-first-run --disable-background-networking"
+OFFLINE += " --disable-component-update --disable-sync"
+
+
+def report(path, problem, *more):
+    return CliRunner().invoke(app, ["report", problem, "-o", str(path), *more])
+
+
+def hostile_system():
+    x = sp.Symbol("x")
+    y = sp.Function("y")(x)
+    return ct.System(y.diff(x) - sp.Symbol(r"</math><img src=x>\input{x}") * y)
+
+
+def test_in_a_browser(tmp_path):
+    driver = pytest.importorskip("playwright.sync_api")
+    if not (chromium := shutil.which("chromium")):
+        pytest.skip("needs Chromium")
+    assert report(tmp_path / "heat.html", f"# {HOSTILE}\nu_t = u_xx").exit_code == 0
+    ct.write_report(hostile_system(), tmp_path / "name.html")
+    with driver.sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=chromium, args=OFFLINE.split()).new_page()
+        requests = []
+        page.on("request", lambda request: requests.append(request.url))
+        page.goto((tmp_path / "heat.html").as_uri())
+        assert page.title() == page.inner_text("h1") == HOSTILE and len(requests) == 1
+        assert (
+            page.locator(".commutators tr").count() == 7
+            and page.locator("figure svg").count() == 10
+        )
+        assert "\\" not in "".join(page.locator("section").all_inner_texts())
+        fraction = page.locator("mfrac").first
+        top, bottom = (fraction.locator("> *").nth(n).bounding_box() for n in (0, 1))
+        assert top["y"] + top["height"] <= bottom["y"]
+        assert page.evaluate("document.body.scrollWidth <= window.innerWidth")
+        page.goto((tmp_path / "name.html").as_uri())
+        assert page.locator("img, script").count() == 0 and "<img src=x>" in page.inner_text("body")
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs LaTeX")
+@pytest.mark.parametrize(
+    "problem",
+    [
+        "u_t = ν u_xx - u u_x",
+        "u_t = v[-1] - v; v_t = v (u - u[1])",
+        "coordinates: x, y, p; independent: x; dy - p dx; dp + y dx",
+        hostile_system(),
+    ],
+    ids=["burgers", "lattice", "ideal", "hostile"],
+)
+def test_latex_compiles(tmp_path, problem):
+    ct.write_report(problem, tmp_path / "report.tex", title=HOSTILE)
+    assert r"\input{" not in (tmp_path / "report.tex").read_text(encoding="ascii")
+    command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "report.tex"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, check=False)
+    assert done.returncode == 0, done.stdout[-1500:]
+
+
+def test_it_says_how_sure_each_part_is(tmp_path):
+    path = tmp_path / "report.html"
+    report(path, "u_t = a u_xx + sin(u)")
+    for verdict in ("proved, under the assumptions shown", "proved: none", "does not apply"):
+        assert f"<td>{verdict}" in path.read_text(encoding="utf-8")
+    report(path, "u_t = u_xxx + u u_x", "--time-limit", "1e-9")
+    assert (
+        "<td>proved" not in (text := path.read_text(encoding="utf-8")) and "<td>cut short" in text
+    )
+
+
+@pytest.mark.parametrize("error", [KeyboardInterrupt, MemoryError])
+def test_a_failed_run_destroys_nothing(tmp_path, monkeypatch, error):
+    def fail(*_):
+        raise error
+
+    path = tmp_path / "report.html"
+    path.write_text("u_t = u_xx")
+    assert report(path, "u_t = ").exit_code == report(path, str(path)).exit_code == 2
+    assert report(tmp_path / "missing" / "report.html", "u_t = u_xx").exit_code == 2
+    assert report(tmp_path / "report.pdf", "u_t = u_xx").exit_code == 2
+    monkeypatch.setattr(sections, "lagrangian", fail)
+    assert report(path, "y' = y").exit_code == 1
+    assert (path.read_text(), list(tmp_path.iterdir())) == ("u_t = u_xx", [path])
