@@ -33,6 +33,8 @@ def _math(latex: str) -> str:
     element.attrib = {"displaystyle": "true"}
     for node in element.iter():
         node.text = node.text and unescape(node.text)
+        if node.text == "~":  # which stands for \sim
+            node.tag, node.text = "mo", "∼"
         if node.text in ("(", ")", "[", "]") and "fence" not in node.attrib:
             node.set("stretchy", "false")
     return tostring(element, encoding="unicode")
