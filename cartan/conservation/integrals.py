@@ -16,7 +16,12 @@ from cartan.jets.dynamics import Dynamics
 from cartan.linear.ansatz import canonical_basis, dependencies, express
 from cartan.linear.curves import independent_functions
 from cartan.linear.families import ScalarFamily
-from cartan.linear.results import SolutionSpace, counted, presented
+from cartan.linear.results import (
+    Listing,
+    SolutionSpace,
+    counted,
+    presented,
+)
 from cartan.linear.system import Solution
 from cartan.notation.printing import Displayed, words, written
 from cartan.scalars import (
@@ -50,7 +55,7 @@ class Integral(Displayed):
 
 
 @dataclass(frozen=True, repr=False)
-class Integrals(SolutionSpace[Any], Sequence[sp.Expr]):
+class Integrals(SolutionSpace[Any], Listing[sp.Expr]):
     """A sequence of first integrals: a basis of those in the `ansatz`, modulo constants.
 
     If there are `families`, the sequence holds their simplest members too.
@@ -58,12 +63,6 @@ class Integrals(SolutionSpace[Any], Sequence[sp.Expr]):
 
     system: System
     ansatz: str
-
-    def __getitem__(self, n: Any) -> Any:
-        return self.generators[n]
-
-    def __len__(self) -> int:
-        return len(self.generators)
 
     def independent(self) -> tuple[sp.Expr, ...]:
         """A largest functionally independent subset, with the simplest integrals preferred."""

@@ -19,7 +19,8 @@ Operation = TypeVar("Operation", bound=Callable[..., Any])
 def require(value: Any, kind: type, name: str) -> None:
     if not isinstance(value, kind):
         hint = "; a function needs its chart, as in chart.d(f) or chart.form(f)" * (kind is Form)
-        raise CartanError(f"{name} needs a {kind.__name__}, not {type(value).__name__}{hint}")
+        wanted = f"{'an' if kind.__name__[0] in 'AEIOU' else 'a'} {kind.__name__}"
+        raise CartanError(f"{name} needs {wanted}, not {type(value).__name__}{hint}")
 
 
 def require_order(order: Any, what: str = "the order") -> None:

@@ -14,6 +14,7 @@ from cartan.scalars import (
     coefficients,
     diff,
     factors,
+    has_zeros,
     solve_for,
     substitute,
     to_sympy,
@@ -71,10 +72,9 @@ class Locus:
     def _impose(self, function: Scalar) -> None:
         pieces = []
         for base, k in factors(function)[1]:
-            unit = len(base.num) == 1 and base.generators[0].kind in (Kind.EXP, Kind.COSH)
             if base.symbols.isdisjoint(self._coordinates):
                 self._assumptions.pivot(base)
-            elif not unit:
+            elif has_zeros(base):
                 pieces += [base] * k
         if not pieces:
             self.is_empty = True

@@ -26,6 +26,7 @@ from cartan.scalars import (
     Scalar,
     arbitrary,
     coefficients,
+    common_factor,
     diff,
     factors,
     number,
@@ -35,7 +36,6 @@ from cartan.scalars import (
     to_sympy,
     total,
 )
-from cartan.scalars.factors import common_factor
 
 Row = dict[int, Scalar]  # an affine function of the exponents; the key -1 is the constant
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
@@ -14,8 +14,14 @@ from cartan import effort, workers
 from cartan.integrability.ranks import Search
 from cartan.jets import System
 from cartan.linear.parameters import Component
-from cartan.linear.results import Assignment, counted
-from cartan.notation.printing import Displayed, lines, words, written
+from cartan.linear.results import (
+    Assignment,
+    Listing,
+    case_text,
+    counted,
+    explicit_values,
+)
+from cartan.notation.printing import Displayed, lines, words
 from cartan.scalars import to_sympy
 
 
@@ -33,12 +39,11 @@ class Finding(Displayed):
     @property
     def values(self) -> Assignment:
         """The parameters that the conditions give explicitly."""
-        return Assignment({x: v for x, value in self.branch.pairs if (v := to_sympy(value)) != x})
+        return explicit_values(self.branch)
 
     def heading(self, as_latex: bool) -> str:
-        where = [self.values._written(as_latex)] * bool(self.values)
-        where += [f"{written(c, as_latex)} = 0" for c in self.conditions if not c.has(*self.values)]
-        condition = words(", if ", as_latex) + ", ".join(where) if where else ""
+        where = case_text(self.values, self.conditions, as_latex)
+        condition = words(", if ", as_latex) + where if where else ""
         return words(f"rank {self.rank}", as_latex) + condition + words(": ", as_latex)
 
 
@@ -46,7 +51,7 @@ Found = TypeVar("Found", bound=Finding)
 
 
 @dataclass(frozen=True, repr=False)
-class Evidence(Displayed, Sequence[Found]):
+class Evidence(Displayed, Listing[Found]):
     """A sequence of findings for the `system`, in the `ranks` that were searched to the end.
 
     It is `complete` if all the ranks asked for are among them, with every branch of the parameters.
@@ -60,12 +65,6 @@ class Evidence(Displayed, Sequence[Found]):
     complete: bool
     bounds: str
     nouns: tuple[str, str]
-
-    def __getitem__(self, n: Any) -> Any:
-        return self.findings[n]
-
-    def __len__(self) -> int:
-        return len(self.findings)
 
     def summary(self) -> str:
         ends = " to ".join(map(str, dict.fromkeys(self.ranks[:1] + self.ranks[-1:])))

@@ -1,4 +1,4 @@
-"""Zero-curvature pairs ψ_x = U ψ, ψ_t = V ψ: a search in sl(2), and checks of given pairs.
+"""Zero-curvature pairs ψ_x = U ψ, ψ_t = V ψ, by a search in sl(2).
 
 The search gives the spectral parameter a weight, so that each entry has a rank. The condition
 D_t U - D_x V + [U, V] = 0 is linear in V, and the few constants in U are its parameters.
@@ -16,15 +16,17 @@ import sympy as sp
 
 from cartan import effort
 from cartan.errors import CartanError, DivisionByZero, VerificationError
-from cartan.forms.calculus import listed, require
-from cartan.integrability.evolution import evolution_of, time_of
+from cartan.integrability.evolution import evolution_of
 from cartan.integrability.ranks import Search, as_scalars
 from cartan.integrability.weights import weights_of
 from cartan.jets import System
-from cartan.jets.operator_reading import operator_on
 from cartan.linear.ansatz import express
-from cartan.linear.echelon import matrix_product, rank
-from cartan.linear.results import Assignment, counted
+from cartan.linear.echelon import rank
+from cartan.linear.results import (
+    Assignment,
+    Listing,
+    counted,
+)
 from cartan.linear.rows import weighted_sum
 from cartan.linear.strata import stratified_null_space
 from cartan.notation.printing import Displayed, lines, words, written
@@ -63,18 +65,12 @@ class LaxPair(Displayed):
 
 
 @dataclass(frozen=True, repr=False)
-class LaxPairs(Displayed, Sequence[LaxPair]):
+class LaxPairs(Displayed, Listing[LaxPair]):
     """One pair for the `system`, or none. Finding none proves nothing."""
 
     pairs: tuple[LaxPair, ...]
     system: System
     complete: bool
-
-    def __getitem__(self, n: Any) -> Any:
-        return self.pairs[n]
-
-    def __len__(self) -> int:
-        return len(self.pairs)
 
     def summary(self) -> str:
         found = f"{counted(len(self), 'pair')} in sl(2), among those of AKNS or Schrödinger type"
@@ -235,45 +231,3 @@ class _Grading:
         entries = ([to_sympy(m.get(i, ZERO)) for i in range(3)] for m in (u, v))
         U, V = (sp.ImmutableMatrix([[a, b], [c, -a]]) for a, b, c in entries)
         return LaxPair(U, V, self.parameter, (flow.space.independent[0], flow.time))
-
-
-def is_zero_curvature(system: System, U: Any, V: Any) -> bool:
-    """Whether D_t U - D_x V + [U, V] vanishes on solutions, but not for all functions.
-
-    t is the time of the evolution, and x the other variable. On a lattice, where T ψ = U ψ, the
-    expression is D_t U + U V - (T V) U.
-    """
-    require(system, System, "is_zero_curvature")
-    flow = evolution_of(system, "is_zero_curvature") if system.is_lattice else None
-    if not flow and len(system.independent) != 2:
-        raise CartanError("a zero-curvature pair needs two independent variables")
-    read = flow.space.scalar if flow else system.scalar
-    given = (m.tolist() if isinstance(m, sp.MatrixBase) else listed(m, "rows") for m in (U, V))
-    u, v = ([list(map(read, listed(row, "entries"))) for row in m] for m in given)
-    if len(u) != len(v) or {len(row) for row in u + v} != {len(u)}:
-        raise CartanError("U and V are square matrices of one size")
-    later = [[flow.space.stepped(c, (1,)) for c in row] for row in v] if flow else v
-    flat = (
-        [c for row in m for c in row]
-        for m in (u, v, matrix_product(u, v), matrix_product(later, u))
-    )
-    parts = list(zip(*flat, strict=True))
-    if flow:
-        moves = any(flow.space.indices(a) for a, *_ in parts)
-        return moves and not any(flow.derivative(a) + p - q for a, _, p, q in parts)
-    along_x, along_t = system.jet.totals[:: 1 if time_of(system) else -1]
-    curvature = [along_t(a) - along_x(b) + p - q for a, b, p, q in parts]
-    return any(curvature) and not any(map(system.passive.reduce, curvature))
-
-
-def is_lax_pair(system: Any, L: Any, A: Any) -> bool:
-    """Whether L_t = A L - L A on solutions, for operators such as "D^2 + u", and L holds an unknown."""
-    flow = evolution_of(system, "is_lax_pair")
-    first, second = (operator_on(flow.space, x, flow.system.parameters) for x in (L, A))
-    if second.tails:
-        raise CartanError("A must be a local operator")
-    change = first.derived(flow.derivative).collected(flow.variables)
-    left = (change + first.after(second.local) + -first.before(second.local)).collected(
-        flow.variables
-    )
-    return bool(change.local or change.tails) and not (left.local or left.tails)

@@ -18,15 +18,20 @@ from cartan.ideals import Ideal
 from cartan.ideals.locus import Reducible
 from cartan.ideals.restriction import restricted
 from cartan.involution.adapted import Adapted, adapted, subject_of
-from cartan.involution.characters import CartanTest, cartan_test, equations_text, tested
+from cartan.involution.characters import CartanTest, cartan_test, tested
 from cartan.involution.elements import Elements, conditions_of, plane_forms
 from cartan.jets import System
 from cartan.jets.contact import contact_system
 from cartan.linear.assumptions import Assumptions
 from cartan.linear.parameters import components
-from cartan.linear.results import assuming, counted
+from cartan.linear.results import (
+    Listing,
+    assuming,
+    counted,
+    equations_text,
+)
 from cartan.notation.printing import Displayed, lines, words
-from cartan.scalars import Kind, Scalar, factors, to_sympy, write_roots
+from cartan.scalars import Scalar, factors, has_zeros, to_sympy, write_roots
 
 _FEW = 12  # coordinates of the integral elements, if their variety is to be split into components
 
@@ -78,7 +83,7 @@ class InvolutiveCase(Displayed):
 
 
 @dataclass(frozen=True, repr=False)
-class Completion(Displayed, Sequence[InvolutiveCase]):
+class Completion(Displayed, Listing[InvolutiveCase]):
     """A sequence of involutive cases, which may overlap. `test` is that of the system as given.
 
     If it is `complete`, every solution lies in a case, wherever the `assumptions` do not vanish.
@@ -88,12 +93,6 @@ class Completion(Displayed, Sequence[InvolutiveCase]):
     test: CartanTest | None
     complete: bool
     assumptions: tuple[sp.Expr, ...]
-
-    def __getitem__(self, n: Any) -> Any:
-        return self.cases[n]
-
-    def __len__(self) -> int:
-        return len(self.cases)
 
     def summary(self) -> str:
         if not self.complete:
@@ -187,11 +186,7 @@ class _Search:
             write_roots(f.numerator).numerator for f in dict.fromkeys([*parts, *pivots.divisors])
         )
         bases = (base for top in tops for base, _ in factors(top)[1] if base.symbols & fibre)
-        return [
-            b
-            for b in dict.fromkeys(bases)
-            if len(b.num) > 1 or b.generators[0].kind not in (Kind.EXP, Kind.COSH)
-        ]
+        return [b for b in dict.fromkeys(bases) if has_zeros(b)]
 
     def _step(self, ideal: Ideal, conditions: list[Scalar], depth: int) -> None:
         frame = Adapted(ideal)

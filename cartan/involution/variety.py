@@ -13,10 +13,12 @@ import sympy as sp
 from cartan.errors import CartanError
 from cartan.forms import Form
 from cartan.involution.adapted import Row, subject_of
-from cartan.involution.characters import cartan_test, equations_text, polar_rows
+from cartan.involution.characters import cartan_test
 from cartan.involution.elements import conditions_of
+from cartan.involution.flags import polar_rows
 from cartan.jets import System
 from cartan.linear.echelon import Echelon, rank
+from cartan.linear.results import equations_text
 from cartan.linear.rows import combined, weighted_sum
 from cartan.linear.strata import stratified_null_space
 from cartan.notation.printing import Displayed, lines, words
@@ -26,6 +28,7 @@ from cartan.scalars import (
     Kind,
     Scalar,
     coefficients,
+    common_factor,
     common_ring,
     factors,
     generators_within,
@@ -34,7 +37,6 @@ from cartan.scalars import (
     symbol,
     to_sympy,
 )
-from cartan.scalars.factors import common_factor
 
 
 @dataclass(frozen=True, repr=False)

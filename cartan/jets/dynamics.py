@@ -25,9 +25,9 @@ from cartan.scalars import (
     Scalar,
     along,
     coefficients,
+    collected,
     diff,
     generators_within,
-    splitting,
     symbol,
     to_sympy,
 )
@@ -87,12 +87,7 @@ class Dynamics(Displayed):
 
     def expression(self, f: Scalar) -> sp.Expr:
         """By powers of the velocities, so that a denominator stays with the terms that need it."""
-        velocities = frozenset(self.polynomial_variables)
-        if f.den is None or f.denominator.symbols & velocities:
-            return to_sympy(f)
-        view = splitting(f.ring, velocities)
-        parts = view.collect(f.num).items()
-        return sp.Add(*(to_sympy(view.monomial(m) * c / f.denominator) for m, c in parts))
+        return collected(f, frozenset(self.polynomial_variables))
 
     def variables(self, names: Any) -> tuple[sp.Symbol, ...]:
         """Coordinates of the state space, from their names."""

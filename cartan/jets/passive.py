@@ -14,10 +14,10 @@ from cartan.notation.printing import text
 from cartan.scalars import (
     ONE,
     ZERO,
-    Kind,
     Scalar,
     diff,
     factors,
+    has_zeros,
     solve_for,
     substitute,
     symbol,
@@ -152,7 +152,7 @@ class PassiveSystem:
         """The one irreducible factor that holds the leader."""
         x, main, rest = self.jet.variable(leader), list[Scalar](), list[Scalar]()
         for base, _ in factors(equation)[1]:
-            if len(base.num) > 1 or base.generators[0].kind not in (Kind.EXP, Kind.COSH):
+            if has_zeros(base):
                 (main if x in base.symbols else rest).append(base)
         if not main:
             if any(self.jet.indices(base) for base in rest):

@@ -34,10 +34,10 @@ from cartan.scalars import (
     Kind,
     Scalar,
     arbitrary,
+    collected,
     generators_within,
     partial,
     replacement,
-    splitting,
     to_sympy,
 )
 
@@ -190,13 +190,7 @@ class System(Displayed):
     def _collected(self, side: Scalar) -> sp.Expr:
         """A quotient as a sum over its monomials in the derivatives, if they are in no denominator."""
         derivatives = frozenset(self.jet.variable(i) for i in self.jet.indices(side) if i.order)
-        if side.den is None or not derivatives or side.denominator.symbols & derivatives:
-            return to_sympy(side)
-        view = splitting(side.ring, derivatives)
-        parts = view.collect(side.num).items()
-        return sp.Add(
-            *(to_sympy(c / side.denominator) * to_sympy(view.monomial(m)) for m, c in parts)
-        )
+        return collected(side, derivatives)
 
     def _written(self, as_latex: bool) -> str:
         rows = (

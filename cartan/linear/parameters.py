@@ -23,6 +23,7 @@ from cartan.scalars import (
     factors,
     from_sympy,
     generators_within,
+    has_zeros,
     solve_for,
     split,
     sqrt,
@@ -102,8 +103,7 @@ def _solutions(equations: list[Scalar], unknowns: Unknowns) -> Iterator[dict[sp.
     )
     rest = [e for e in equations if e is not first]
     for factor in _irreducible(first):
-        unit = len(factor.num) == 1 and factor.generators[0].kind in (Kind.EXP, Kind.COSH)
-        if _among(factor, unknowns) and not unit:
+        if _among(factor, unknowns) and has_zeros(factor):
             yield from _on(factor, rest, unknowns)
 
 

@@ -75,9 +75,13 @@ def closed_antiderivative(f: Scalar, x: sp.Symbol) -> Scalar | None:
 
 
 def _of_exponential(f: Scalar, x: sp.Symbol) -> Scalar | None:
-    """f over its rate of growth, if that is constant."""
-    rate = diff(f, x) / f if len(f.num) == 1 and f.size < 4 else symbol(x)
-    return f / rate if rate and x not in rate.symbols else None
+    """For a sum of exponentials: each term over its rate of growth."""
+    if any(g.kind is not Kind.EXP for g in f.generators if x in g.symbols):
+        return None
+    rates = [(part, diff(part, x) / part) for part in _parts(f, x)]
+    if any(x in rate.symbols for _, rate in rates):
+        return None
+    return sum((part / rate if rate else part * symbol(x) for part, rate in rates), ZERO)
 
 
 def _parts(f: Scalar, x: sp.Symbol) -> list[Scalar]:

@@ -3,17 +3,29 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any, ClassVar, Generic, TypeVar
 
 import sympy as sp
 
 from cartan.linear.families import Condition, Writer
+from cartan.linear.parameters import Component
 from cartan.linear.system import LinearSystem, Solution
 from cartan.notation.printing import Displayed, linear_equation, lines, words, written
 from cartan.scalars import ONE, Scalar, to_sympy
 
+Item = TypeVar("Item")
 Element = TypeVar("Element", bound=Displayed)
+
+
+class Listing(Sequence[Item]):
+    """A result that is the sequence of what its first field holds."""
+
+    def __getitem__(self, n: Any) -> Any:
+        return getattr(self, fields(self)[0].name)[n]  # type: ignore[arg-type]
+
+    def __len__(self) -> int:
+        return len(self[:])
 
 
 class Assignment(Displayed, Mapping[Any, sp.Expr]):
@@ -104,6 +116,23 @@ class SolutionSpace(Displayed, Generic[Element]):
 
 def counted(count: int, one: str, many: str = "") -> str:
     return f"{count} {one if count == 1 else many or one + 's'}"
+
+
+def equations_text(expressions: Iterable[sp.Expr], as_latex: bool) -> str:
+    return ", ".join(f"{written(c, as_latex)} = 0" for c in expressions)
+
+
+def explicit_values(component: Component) -> Assignment:
+    """The parameters that its conditions give in closed form."""
+    return Assignment({x: v for x, value in component.pairs if (v := to_sympy(value)) != x})
+
+
+def case_text(values: Assignment, conditions: Sequence[sp.Expr], as_latex: bool) -> str:
+    """The values, and then the conditions that they do not solve."""
+    explicit = [f"{written(x, as_latex)} = {written(v, as_latex)}" for x, v in values.items()]
+    return ", ".join(
+        explicit + [equations_text([c], as_latex) for c in conditions if not c.has(*values)]
+    )
 
 
 def assuming(assumptions: Sequence[sp.Expr], as_latex: bool) -> list[str]:

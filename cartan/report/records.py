@@ -43,6 +43,10 @@ def _texts(expressions: Iterable[sp.Expr]) -> list[str]:
     return [machine_text(expression) for expression in expressions]
 
 
+def _certainty(found: Any) -> Record:
+    return {"complete": found.complete, "assumptions": _texts(found.assumptions)}
+
+
 def _dimension(dimension: Any) -> int | str | None:
     return "infinite" if dimension is sp.oo else dimension
 
@@ -113,8 +117,7 @@ def _space(found: SolutionSpace) -> Record:
             for family in found.families
         ],
         "dimension": _dimension(found.dimension),
-        "complete": found.complete,
-        "assumptions": _texts(found.assumptions),
+        **_certainty(found),
     }
 
 
@@ -133,8 +136,7 @@ def _integrals(found: Integrals) -> Record:
         ],
         "ansatz": found.ansatz,
         "dimension": _dimension(found.dimension),
-        "complete": found.complete,
-        "assumptions": _texts(found.assumptions),
+        **_certainty(found),
     }
 
 
@@ -156,8 +158,7 @@ def _lagrangian(found: InverseProblem) -> Record:
         if found.multiplier is None
         else [_texts(row) for row in found.multiplier.tolist()],
         "obstruction": str(found.obstruction),
-        "complete": found.complete,
-        "assumptions": _texts(found.assumptions),
+        **_certainty(found),
     }
 
 
@@ -165,8 +166,7 @@ def _lagrangian(found: InverseProblem) -> Record:
 def _count(count: Count) -> Record:
     return {
         "dimension": _dimension(count.dimension),
-        "complete": count.complete,
-        "assumptions": _texts(count.assumptions),
+        **_certainty(count),
     }
 
 
@@ -194,8 +194,7 @@ def _classification(found: Classification) -> Record:
             for case in found
         ],
         "excluded": [{"conditions": _texts(where), "reason": why} for where, why in found.excluded],
-        "complete": found.complete,
-        "assumptions": _texts(found.assumptions),
+        **_certainty(found),
     }
 
 
@@ -289,8 +288,7 @@ def _painleve(found: PainleveTest) -> Record:
         ],
         "passes": found.passes,
         "cases": found.cases and list(map(fields, found.cases)),
-        "complete": found.complete,
-        "assumptions": _texts(found.assumptions),
+        **_certainty(found),
     }
 
 
@@ -314,6 +312,5 @@ def _completion(found: Completion) -> Record:
     return {
         **({} if found.test is None else fields(found.test)),
         "cases": cases,
-        "complete": found.complete,
-        "assumptions": _texts(found.assumptions),
+        **_certainty(found),
     }

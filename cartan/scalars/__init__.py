@@ -25,10 +25,12 @@ from cartan.scalars.elementary import (
 from cartan.scalars.factors import (
     coefficients,
     common_denominator,
+    common_factor,
     content,
     degree_in,
     factors,
     generators_within,
+    has_zeros,
     primitive,
     split,
     splitting,
@@ -40,4 +42,4 @@ from cartan.scalars.reading import Reader, apply, as_expression, from_sympy
 from cartan.scalars.ring import RATIONALS, Ring
 from cartan.scalars.scalar import ONE, ZERO, Scalar, common_ring, number, symbol, total, variable
 from cartan.scalars.solving import candidates_for, solutions_of, solve_for, solve_system
-from cartan.scalars.writing import to_sympy
+from cartan.scalars.writing import collected, to_sympy

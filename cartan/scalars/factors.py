@@ -47,6 +47,11 @@ def factors(scalar: Scalar) -> tuple[Fraction, list[tuple[Scalar, int]]]:
     return Fraction(int(unit.num.p), int(unit.num.q)), [(base, k) for base, k in ordered if k]
 
 
+def has_zeros(factor: Scalar) -> bool:
+    """False for a factor that is an exponential or a hyperbolic cosine."""
+    return len(factor.num) > 1 or factor.generators[0].kind not in (Kind.EXP, Kind.COSH)
+
+
 def terms(scalar: Scalar) -> list[tuple[Fraction, Scalar]]:
     """The scalar as a rational combination of monomials and of monomials over its denominator."""
     ring = scalar.ring
@@ -139,6 +144,9 @@ class Splitting:
 
     def collect(self, polynomial: Polynomial) -> dict[Monomial, Scalar]:
         """The coefficient of each monomial in the outer variables."""
+        if self.inner is RATIONALS:
+            pairs = zip(polynomial.monoms(), polynomial.coeffs(), strict=True)
+            return {tuple(map(int, m)): Scalar(RATIONALS, c) for m, c in pairs}
         groups: dict[Monomial, dict[Any, Any]] = {}
         for m, c in zip(polynomial.monoms(), polynomial.coeffs(), strict=True):
             groups.setdefault(tuple(map(int, self._outer_part(m))), {})[self._inner_part(m)] = c

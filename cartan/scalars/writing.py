@@ -13,7 +13,7 @@ from typing import Any
 import sympy as sp
 
 from cartan.errors import CartanError, Unable
-from cartan.scalars.factors import content
+from cartan.scalars.factors import content, splitting
 from cartan.scalars.generator import ANGULAR, Generator, Kind
 from cartan.scalars.ring import RATIONALS, Polynomial, Ring, Step, embed
 from cartan.scalars.scalar import Scalar
@@ -47,6 +47,17 @@ def to_sympy(scalar: Scalar) -> sp.Expr:
     if len(den) == 1 and not _is_radical(ring, den):
         return _expanded(ring, num, den)
     return _factored(ring, num, den)
+
+
+def collected(scalar: Scalar, over: frozenset[sp.Symbol]) -> sp.Expr:
+    """A quotient as a sum over its monomials in some symbols, if they are in no denominator."""
+    if scalar.den is None or not over or scalar.denominator.symbols & over:
+        return to_sympy(scalar)
+    view = splitting(scalar.ring, over)
+    parts = view.collect(scalar.num).items()
+    return sp.Add(
+        *(to_sympy(c / scalar.denominator) * to_sympy(view.monomial(m)) for m, c in parts)
+    )
 
 
 def _check_names(ring: Ring) -> None:

@@ -14,12 +14,19 @@ from cartan import effort, workers
 from cartan.errors import CartanError, Unable
 from cartan.ideals import Ideal
 from cartan.jets import System
+from cartan.jets.system import arbitrary_functions
 from cartan.linear.ansatz import relations
 from cartan.linear.parameters import Component, components, degenerations
-from cartan.linear.results import Assignment, assuming
+from cartan.linear.results import (
+    Assignment,
+    Listing,
+    assuming,
+    case_text,
+    explicit_values,
+)
 from cartan.linear.system import Solution
 from cartan.notation.printing import Displayed, lines, words, written
-from cartan.scalars import Kind, Scalar, generators_within, substitute, to_sympy, write_roots
+from cartan.scalars import Scalar, substitute, to_sympy, write_roots
 from cartan.symmetry.problems import FieldProblem
 from cartan.symmetry.solving import mapped_subject, problem_of, symmetries_from
 
@@ -50,7 +57,7 @@ class Case(Displayed):
     laws = integrals = symmetries
 
     def _written(self, as_latex: bool) -> str:
-        title = _conditions(self.values, self.conditions, as_latex) or words("generic", as_latex)
+        title = case_text(self.values, self.conditions, as_latex) or words("generic", as_latex)
         rows = [words("Case ", as_latex) + title + ":", *self.answer.rows(as_latex)]
         rows += assuming(
             [a for a in self.answer.assumptions if self._is_about_variables(a)], as_latex
@@ -73,14 +80,8 @@ class Case(Displayed):
         )
 
 
-def _conditions(values: Assignment, conditions: Sequence[sp.Expr], as_latex: bool) -> str:
-    explicit = [f"{written(x, as_latex)} = {written(v, as_latex)}" for x, v in values.items()]
-    implicit = [f"{written(c, as_latex)} = 0" for c in conditions if not c.has(*values)]
-    return ", ".join(explicit + implicit)
-
-
 @dataclass(frozen=True, repr=False)
-class Classification(Displayed, Sequence[Case]):
+class Classification(Displayed, Listing[Case]):
     """A sequence of cases, the generic one first.
 
     Where several apply, the one with the most symmetries holds, or the most special of those.
@@ -95,16 +96,10 @@ class Classification(Displayed, Sequence[Case]):
     assumptions: tuple[sp.Expr, ...]
     complete: bool
 
-    def __getitem__(self, n: Any) -> Any:
-        return self.cases[n]
-
-    def __len__(self) -> int:
-        return len(self.cases)
-
     def _written(self, as_latex: bool) -> str:
         rows = [row for case in self.cases for row in (case._written(as_latex), "")]
         for conditions, reason in self.excluded:
-            where = _conditions(Assignment({}), conditions, as_latex)
+            where = case_text(Assignment({}), conditions, as_latex)
             rows.append(words("No case for ", as_latex) + where + words(f": {reason}.", as_latex))
         verdict = (
             "No other values of the parameters differ."
@@ -193,14 +188,15 @@ class _Search:
         subject, solution, independent, free = outcome
         wider = (known for c, known, _ in self.kept if c.includes(component))
         if not any(_covers(known, solution, component, independent) for known in wider):
-            explicit = {x: to_sympy(v) for x, v in component.pairs if to_sympy(v) != x}
-            classifying = tuple(to_sympy(a) for a in solution.assumptions if _has_functions(a))
+            classifying = tuple(
+                to_sympy(a) for a in solution.assumptions if arbitrary_functions([a])
+            )
             found = self._presented(subject, solution)
             self.kept.append(
                 (
                     component,
                     solution,
-                    Case(Assignment(explicit), conditions, subject, found, classifying),
+                    Case(explicit_values(component), conditions, subject, found, classifying),
                 )
             )
         if not solution.complete:
@@ -259,7 +255,3 @@ def _covers(
 
 def _shape(solution: Solution) -> tuple[Any, ...]:
     return solution.freedom, len(solution.basis), [len(f.functions) for f in solution.families]
-
-
-def _has_functions(scalar: Scalar) -> bool:
-    return any(g.kind is Kind.ARBITRARY for g in generators_within([scalar]))

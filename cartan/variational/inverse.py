@@ -14,6 +14,7 @@ import sympy as sp
 from cartan import effort
 from cartan.errors import CartanError, Unable, VerificationError
 from cartan.forms import Form
+from cartan.forms.calculus import require_order
 from cartan.jets import System
 from cartan.jets.jet import Index, Jet
 from cartan.jets.linear_calculus import LinearCalculus
@@ -79,6 +80,7 @@ def lagrangian(
 
     The multipliers may depend on derivatives up to `order`, and below the order of the equations.
     """
+    require_order(order)
     obstruction, size = helmholtz(system), len(system.dependent)
     if not obstruction:
         return _found(system, identity(size), obstruction, ())

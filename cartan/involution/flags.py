@@ -1,0 +1,96 @@
+"""Generic flags in an integral element, and their characters.
+
+On any flag, the polar ranks are at most the generic ones, and so Cartan's bound is at least the
+generic bound, which is at least the dimension G of the integral elements. A flag whose bound equals G
+is therefore generic. If no flag tried does that, the ranks are computed on a flag of symbols.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from math import comb
+from random import Random
+
+import sympy as sp
+
+from cartan.effort import checkpoint
+from cartan.forms import Form
+from cartan.involution.adapted import Adapted, Row
+from cartan.involution.elements import (
+    CONSTANT,
+    equations_of,
+    linear_row,
+    not_constant,
+    substituted,
+)
+from cartan.linear.echelon import Echelon, dot, rank
+from cartan.scalars import ONE, number, symbol
+
+
+def cartans_bound(characters: Sequence[int]) -> int:
+    return sum(k * s for k, s in enumerate(characters, 1))
+
+
+def polar_rows(frame: Adapted, form: Form) -> dict[tuple[int, ...], Row]:
+    """The coefficients of ω^J ∧ π^a in a form that is linear in the π."""
+    rows: dict[tuple[int, ...], Row] = {}
+    for (*face, k), c in form.terms.items():
+        rows.setdefault(tuple(face), {})[k - frame.n] = c
+    return rows
+
+
+def _flag(n: int, draw: Random | None) -> dict[int, Row]:
+    """ω^j gains multiples of the earlier ω: random ones, or symbols."""
+    return {
+        j: {
+            i: number(draw.randint(1, 30)) if draw else symbol(sp.Symbol(f"flag {j} {i}"))
+            for i in range(j)
+        }
+        for j in range(n)
+    }
+
+
+def _characters(frame: Adapted, linearized: Sequence[Form]) -> tuple[tuple[int, ...], bool]:
+    """The characters of the coordinate flag, and whether no flag could have larger polar ranks."""
+    rows = [(face[-1], row) for form in linearized for face, row in polar_rows(frame, form).items()]
+    space, ranks, ceiling, largest = Echelon[int](), [0], rank(row for _, row in rows), True
+    for k in range(frame.n - 1):
+        checkpoint("polar equations: {} of {}", k + 1, frame.n)
+        ranks.append(len(space.extend(row for last, row in rows if last == k).solved))
+        count = sum(comb(k + 1, form.degree - 1) for form in linearized)
+        largest &= ranks[-1] == min(ceiling, count)
+    return tuple(b - a for a, b in zip(ranks, [*ranks[1:], frame.m], strict=True)), largest
+
+
+def generic_characters(frame: Adapted, linearized: Sequence[Form], freedom: int) -> tuple[int, ...]:
+    for flag in ({}, _flag(frame.n, Random(0)), _flag(frame.n, None)):
+        characters, largest = _characters(frame, frame.tilted(linearized, flag))
+        if largest or cartans_bound(characters) == freedom:
+            break
+    return characters
+
+
+def ordinary_element(frame: Adapted) -> dict[int, Row] | None:
+    """An element that is built up one random vector at a time, each in the polar space of the last."""
+    draw, n = Random(1), frame.n
+    flag = _flag(n, draw)
+    equations, values = list(equations_of(frame, frame.tilted(frame.forms, flag))), dict[int, Row]()
+    for i in range(n):
+        rows = [linear_row(substituted(p, values)) for face, p in equations if face[-1] == i]
+        space = Echelon[int](choose=not_constant).extend(rows)
+        if any(map(space.reduce, rows)):
+            return None
+        own = range(i, n * frame.m, n)
+        free = {p: number(draw.randint(-99, 99)) for p in own} | {CONSTANT: ONE}
+        for p in own:
+            row = space.reduce({p: ONE})
+            values[p] = {CONSTANT: dot(row.values(), (free[q] for q in row))}
+    slopes = {}
+    for a in range(frame.m):  # back from the flag's basis to the ω
+        found: Row = {}
+        for i in reversed(range(n)):
+            found[i] = values[a * n + i][CONSTANT] - dot(
+                found.values(), (flag[j][i] for j in found)
+            )
+        slopes[n + a] = found
+    return slopes
