@@ -62,7 +62,7 @@ def guarded(work: Callable[[], str]) -> Outcome:
     except CartanError as error:
         return Outcome(2, str(error))
     except effort.INTERRUPTIONS:
-        return Outcome(1, "the work was cut short before anything was known")
+        return Outcome(1, "the work was cut short before it had an answer")
     except MemoryError:
         return Outcome(1, "out of memory")
     except BrokenExecutor:

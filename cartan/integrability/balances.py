@@ -278,10 +278,10 @@ def _stripped(equation: Scalar, amplitudes: Sequence[sp.Symbol]) -> Scalar:
 
 
 def real_sign(value: Scalar) -> int | None:
-    """Of the real part; None if it depends on parameters."""
+    """Of the real part; None if that depends on parameters, or if the value is imaginary."""
     exact: Fraction | None = value.rational
     if exact is not None:
         return (exact > 0) - (exact < 0)
     if value.symbols or not (real := sp.re(sp.N(to_sympy(value), 30))).is_number:
         return None
-    return 1 if real >= 0 else -1
+    return None if abs(real) < 1e-20 else 1 if real > 0 else -1

@@ -77,10 +77,11 @@ class Evolution:
         return system_of(jet, list(zip(left, self.rates, strict=True)), check=False)
 
     def require_polynomial(self) -> Evolution:
+        advice = "; take its exponentials as unknowns" if self.space.is_lattice else _ADVICE
         for f in self.rates:
             for x in sorted(self.variables(f), key=str):
                 if coefficients(f, x) is None:
-                    raise CartanError(f"the equation is not polynomial in {x}{_ADVICE}")
+                    raise CartanError(f"the equation is not polynomial in {x}{advice}")
         return self
 
     def require_one_dimension(self, what: str) -> Evolution:

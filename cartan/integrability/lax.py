@@ -102,7 +102,7 @@ def lax_pair(system: Any, *, weights: Any = None, time_limit: float | None = Non
                 found = found or [pair]
         except effort.INTERRUPTIONS:
             search.complete = False
-    return LaxPairs(tuple(found), flow.system, search.complete)
+    return LaxPairs(tuple(found), flow.system, search.complete or bool(found))
 
 
 def _gradings(search: Search, parameter: sp.Symbol) -> Iterator[_Grading]:

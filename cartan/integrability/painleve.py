@@ -13,6 +13,7 @@ from cartan.forms.calculus import require
 from cartan.integrability.balances import Singularity, real_sign, singular_values
 from cartan.integrability.expansions import Branch, Expansion
 from cartan.jets import System
+from cartan.jets.complex import in_conjugates
 from cartan.jets.system import system_of
 from cartan.linear.assumptions import constant_poles
 from cartan.linear.parameters import components
@@ -61,7 +62,7 @@ class PainleveTest(Displayed):
                 else "INCOMPLETE: branches may be missing."
             )
         if self.cases != () and all(b.passes or b.conditions for b in self.branches):
-            where = " or ".join(map(str, self.cases or ["the conditions hold"]))
+            where = "; or ".join(map(str, self.cases or ["the conditions hold"]))
             return f"Fails the Painlevé test, unless {where}."
         return "Fails the Painlevé test in these variables."
 
@@ -77,6 +78,9 @@ class PainleveTest(Displayed):
 def painleve_test(system: System, *, time_limit: float | None = None) -> PainleveTest:
     """All dominant behaviours, their resonances, and the compatibility conditions there."""
     require(system, System, "painleve_test")
+    # Real and imaginary parts are equally singular, which hides the dominant terms.
+    jet, scalars = in_conjugates(system.jet, system.scalars)
+    system = system_of(jet, [(scalar, ZERO) for scalar in scalars], check=False)
     place, branches, leading = Singularity(system), list[Branch](), list[Scalar]()
     values: list[tuple[int, Scalar]] | None = None
     with effort.time_limit(time_limit):

@@ -15,7 +15,7 @@ from cartan.errors import CartanError
 from cartan.jets.jet import Jet
 from cartan.jets.reading import Sides, equations_of, meaning_on, scalar_on
 from cartan.notation.problem import Problem
-from cartan.scalars import I, Scalar, conjugate, generators_within
+from cartan.scalars import I, Scalar, conjugate, generators_within, symbol
 
 Parts = dict[str, tuple[str, str]]
 Reading = Callable[[Jet, Parts], list[Sides]]
@@ -47,7 +47,16 @@ def split_text(problem: Problem, jet: Jet) -> tuple[Jet, list[Sides]] | None:
     units = present.intersection("Ii") - scope.values
     sure = {*scope.complex, *inside("conj", "conjugate"), *(inside("abs", "Abs") if units else ())}
     if not sure:
+        powers = (power.children for tree in trees for power in tree.find_data("power"))
+        for base, _, exponent in powers if scope.words is not None else ():
+            called = getattr(base, "data", "") == "call" and base.children[0] == "abs"
+            if called and exponent == "2" and (u := base.children[2]) in scope.dependent:
+                raise CartanError(
+                    f"|{u}|^2 suggests a complex {u}; declare `complex: {u}`, or write {u}^2"
+                )
         return None
+    if not units and not scope.complex:
+        raise CartanError(f"a bar may mean a conjugate or a mean; declare `complex: {min(sure)}`")
     if stray := sure.difference(scope.dependent):
         raise CartanError(f"{min(stray)} is declared complex, but is no unknown")
     if any(
@@ -143,3 +152,25 @@ def _own_unknown(jet: Jet, sides: Sides) -> str:
     indices = jet.indices(sides[0] - sides[1])
     top = max(indices, key=lambda index: (index.counts[-1], index.order), default=None)
     return jet.dependent[top.unknown].name if top else ""
+
+
+def in_conjugates(jet: Jet, equations: Sequence[Scalar]) -> tuple[Jet, list[Scalar]]:
+    """The equations with q and its conjugate qc as the unknowns, in place of each pair qr, qi."""
+    names = [u.name for u in jet.dependent]
+    taken = {x.name for equation in equations for x in equation.symbols}
+    values = list(map(symbol, jet.dependent))
+    for a, name in enumerate(names[:-1]):
+        q = name[:-1]
+        if q and names[a : a + 2] == [f"{q}r", f"{q}i"] and taken.isdisjoint((q, f"{q}c")):
+            names[a : a + 2] = q, f"{q}c"
+            z, w = (symbol(sp.Symbol(n)) for n in names[a : a + 2])
+            values[a : a + 2] = (z + w) / 2, (z - w) / (I * 2)
+    other = Jet(jet.independent, names)
+    if other == jet:
+        return jet, list(equations)
+    found = jet.pulled_back(equations, {}, values, other.totals)
+    for n in range(len(found) - 1):
+        mixed = [found[n] + I * found[n + 1], found[n] - I * found[n + 1]]
+        if mixed[0].size + mixed[1].size < found[n].size + found[n + 1].size:
+            found[n : n + 2] = mixed
+    return other, found

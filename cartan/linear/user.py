@@ -138,10 +138,13 @@ def _linear(
     ring = scalar.ring
     keys = {i: key for i, g in enumerate(ring.generators) if (key := derivative(g))}
     hidden = generators_within([scalar.denominator, *(a for g in ring.generators for a in g.args)])
-    view = Splitting(ring, tuple(keys))
-    parts = view.collect(scalar.num) if keys else {(): scalar.numerator}
-    fractional = any(ring.steps[i] != 1 for i in keys)
-    if fractional or any(map(derivative, hidden)) or any(sum(m) > 1 for m in parts):
+    polynomial = all(ring.steps[i] == 1 for i in keys) and not any(map(derivative, hidden))
+    parts = (
+        Splitting(ring, tuple(keys)).collect(scalar.num)
+        if keys and polynomial
+        else {(): scalar.numerator}
+    )
+    if not polynomial or any(sum(m) > 1 for m in parts):
         raise CartanError(f"{to_sympy(scalar)} = 0 is not linear in the unknowns")
     row: dict[_Derivative, Scalar] = {}
     for m, value in parts.items():

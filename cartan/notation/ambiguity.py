@@ -14,6 +14,8 @@ def check_ambiguity(scope: Scope, body: list[Statement]) -> None:
     uses = list(uses_in(scope, body))
     for check in (
         _run_together,
+        _run_together_on_paper,
+        _prose,
         _mistaken_for_parameters,
         _mistaken_for_products,
         _mistaken_for_unknowns,
@@ -22,6 +24,7 @@ def check_ambiguity(scope: Scope, body: list[Statement]) -> None:
             raise located(use.token, complaint)
     if not scope.coordinates:
         _check_hidden_unknowns(scope, body)
+        _check_constant_brackets(scope, body)
 
 
 Complaints = Iterator[tuple[Use, str]]
@@ -61,6 +64,38 @@ def _run_together(scope: Scope, uses: list[Use]) -> Complaints:
             yield use, f"{stem} may be one name or a product; add a space, or declare the name"
 
 
+def _run_together_on_paper(scope: Scope, uses: list[Use]) -> Complaints:
+    """Names such as `Ay` and `ib`, which pass as names when they are typed; and an unknown `abu`."""
+    letters = {*scope.independent, *scope.dependent}
+    spare = len(scope.dependent) > len({use.statement for use in uses})
+    for use in _undeclared(scope, uses):
+        stem, raised = use.name.stem, use.follows == "CARET"
+        if len(stem) == 1 or stem.lower() in GREEK or stem in (scope.words or ()) or "_" in stem:
+            continue
+        if stem in scope.dependent:
+            doubtful = spare and any(stem.endswith(u) for u in scope.dependent if u != stem)
+        else:
+            ends = (
+                stem[-1] in letters
+                or stem[0] in letters
+                or (stem[-1] == "e" and raised and stem != "Re")
+            )
+            doubtful = (
+                scope.words is not None
+                and stem.isalpha()
+                and len(stem) < 4
+                and (ends or stem[0] == "i")
+            )
+        if doubtful:
+            yield use, f"{stem} may be one name or a product; add a space, or declare the name"
+
+
+def _prose(scope: Scope, uses: list[Use]) -> Complaints:
+    for use in _undeclared(scope, uses):
+        if use.token.lower() in ("for", "where", "with", "and", "when", "equation", "in", "all"):
+            yield use, f"the word {use.token} would be a parameter; put prose after a #"
+
+
 def _mistaken_for_parameters(scope: Scope, uses: list[Use]) -> Complaints:
     """Names such as `dy` in dy/dx, `Δu`, and `e` in e^u."""
     variables = {*scope.independent, *scope.dependent}
@@ -74,6 +109,14 @@ def _mistaken_for_parameters(scope: Scope, uses: list[Use]) -> Complaints:
             and (stem[1:] in GREEK or len(stem.rstrip("0123456789")) == 2)
         ):
             yield use, f"{stem} is the differential of {stem[1:]}, which is no coordinate"
+        if (
+            stem == "d"
+            and not use.group
+            and use.after
+            and use.after[0] in scope.coordinates
+            and not any(u.token == f"d{x}" for u in uses for x in scope.coordinates)
+        ):
+            yield use, f"d would be a parameter; the differential is d{use.after[0]}"
         if stem == "Δ" and use.after and scope.dissect(use.after[0]).stem in scope.dependent:
             yield use, "Δ would be a parameter; write a Laplacian out, as u_xx + u_yy, or declare Δ"
         raised = len(use.after) > 1 and use.after[0].type in ("CARET", "POWER")
@@ -91,7 +134,10 @@ def _mistaken_for_products(scope: Scope, uses: list[Use]) -> Complaints:
         if use.group and set(plain_arguments(use.group)) != whole:
             if all(token.type == "NUMBER" for token in inside):
                 yield use, f"{stem} has a value at a point; initial conditions are not accepted"
-            if (applied and not whole.isdisjoint(inside)) or set(inside) <= whole:
+            delay = (
+                len(inside) == 3 and inside[0] == "t" and "t" in whole and inside[1].type == "MINUS"
+            )
+            if delay or (applied and not whole.isdisjoint(inside)) or set(inside) <= whole:
                 yield (
                     use,
                     f"{stem} depends on {', '.join(scope.independent)}, and takes no other "
@@ -154,3 +200,14 @@ def _check_hidden_unknowns(scope: Scope, body: list[Statement]) -> None:
                             f"{use.name.stem} may be an unknown or a parameter; "
                             "declare `dependent: ...`",
                         )
+
+
+def _check_constant_brackets(scope: Scope, body: list[Statement]) -> None:
+    """(nu)_x would vanish, though n and u are unknowns."""
+    for tokens in body:
+        for a, name, _, mark in zip(tokens, tokens[1:], tokens[2:], tokens[3:], strict=False):
+            bracketed = a.type == "OPEN" and mark.type == "SUBSCRIPT" and name not in scope.values
+            if bracketed and len(name) > 1 and read_subscript(name, scope.dependent):
+                raise located(
+                    name, f"{name} may be one name or a product; add a space, or declare the name"
+                )

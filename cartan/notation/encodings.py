@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import codecs
-import re
 
 from cartan.errors import CartanError
+from cartan.notation.source import Source
+from cartan.notation.spellings import framing
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -25,8 +26,14 @@ def decoded(data: bytes) -> str:
             text = data.decode(encoding)
         except UnicodeDecodeError:
             continue
-        # In an equation, a letter from a guessed code page could be any other.
-        equations = re.findall(r"(?m)^[^#%\n=]*=[^#\n]*", text.replace("\r", "\n"))
-        if encoding != "cp1252" or not re.search(r"[^\W\x00-\x7f¹²³µ¼½¾]", "".join(equations)):
+        if encoding != "cp1252" or not _has_doubtful_letters(text):
             return text
     raise CartanError("the file is not text in UTF-8 or UTF-16; save it as UTF-8")
+
+
+def _has_doubtful_letters(text: str) -> bool:
+    """Outside comments and titles, a letter from a guessed code page could be any other."""
+    source = Source(text)
+    framing.remove_comments(source)
+    framing.remove_title(source)
+    return source.has(r"[^\W\x00-\x7f¹²³µ¼½¾]")

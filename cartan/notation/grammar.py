@@ -141,6 +141,11 @@ def parse(tokens: Sequence[Token]) -> list[Tree[Token]]:
         if error.token.type == "$END":
             raise located(tokens[-1], f"something is missing after {tokens[-1].value!r}") from None
         raise located(error.token, f"unexpected {error.token.value!r}") from None
+    level = [tree]
+    for _ in range(4 * DEEPEST_NESTING + 9):
+        level = [child for node in level for child in node.children if isinstance(child, Tree)]
+    if level:
+        raise located(tokens[0], "the expression is nested too deeply")
     relations = tree.children[::2]
     for comma, relation in zip(tree.children[1::2], relations[1:], strict=True):
         if len(relation.children) == 1 or len(relations[0].children) == 1:

@@ -61,6 +61,16 @@ def _dependent(scope: Scope, uses: list[Use], derived: list[Use]) -> list[str]:
         own = [use for use in derived if use.statement == statement]
         if unknowns.isdisjoint(use.name.stem for use in own):
             highest = max(own, key=lambda use: len(use.name.subscript) + use.name.primes)
+            usual = [
+                use
+                for use in own
+                if use.name.stem in ("u", "y", "psi") and highest.name.stem in "fgh"
+            ]
+            if usual:
+                raise located(
+                    highest.token,
+                    f"the unknown may also be {usual[0].name.stem}; declare `dependent: ...`",
+                )
             unknowns.add(highest.name.stem)
     return [stem for stem in stems if stem in unknowns] + _applied_unknowns(scope, uses, unknowns)
 
@@ -100,6 +110,13 @@ def _independent(scope: Scope, body: list[Statement], uses: list[Use]) -> list[s
     for use in own:
         word = use.name.subscript
         letters = guess_variables(word, hints)
+        if (
+            use.group
+            and len(set(letters)) > 1
+            and letters[-1] in "fghkFGHK"
+            and letters[-1] not in hints
+        ):
+            raise located(use.token, f"{letters[-1]} may be a variable or a function; add a space")
         if (
             word.isalpha()
             and len(set(letters)) > 2
@@ -146,7 +163,13 @@ def infer_functions(scope: Scope, body: list[Statement]) -> None:
     lower = {name.lower(): name for name in FUNCTIONS}
     for use in sorted(uses, key=lambda use: is_sum(use.group)):
         stem = use.name.stem
-        if not use.group or stem in fixed or stem[0] in "∂@" or stem in scope.functions:
+        if (
+            not use.group
+            or stem in fixed
+            or (stem == "i" and scope.words is not None)
+            or stem[0] in "∂@"
+            or stem in scope.functions
+        ):
             continue
         if known_function(stem):
             continue
@@ -160,7 +183,21 @@ def infer_functions(scope: Scope, body: list[Statement]) -> None:
             raise located(
                 use.token, f"{stem}(...) is not in the language; derivatives are u_x, (...)_x"
             )
-        if not is_sum(use.group) or use.name.primes:
+        if re.fullmatch(r"log_[0-9]+", stem) or (
+            stem[0] in scope.values and known_function(stem[1:])
+        ):
+            raise located(
+                use.token, f"unknown function {stem}; add a space, or write it with the known ones"
+            )
+        marked = use.follows == "SUBSCRIPT" or (
+            use.follows == "CARET" and stem in (scope.words or ())
+        )
+        factor = (
+            marked
+            and not plain_arguments(use.group)
+            and not any(t.type == "COMMA" for t in use.group)
+        )
+        if not (is_sum(use.group) or factor) or use.name.primes:
             scope.functions[stem] = plain_arguments(use.group)
         elif not any(u.name.stem == stem and not u.group for u in uses):
             raise located(

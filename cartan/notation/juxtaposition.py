@@ -20,7 +20,14 @@ def separated(scope: Scope, body: list[Statement]) -> list[Statement]:
     uses = list(uses_in(scope, body))
     derived = [use.name for use in uses if use.name.subscript or use.name.primes]
     stems = {name.stem for name in derived} - set(scope.functions)
+    stems |= {s[1:] for s in stems if s[0] == "i"}.intersection(use.name.stem for use in uses)
     unknowns = set(scope.dependent) or {s for s in stems if len(s) == 1 or s.lower() in GREEK}
+    if not scope.dependent:  # with m and u, mu_x is a product
+        unknowns -= {
+            s
+            for s in unknowns
+            if s not in (scope.words or ()) and read_subscript(s, unknowns - {s})
+        }
     if len({use.statement for use in uses}) > len(unknowns) and not scope.dependent:
         return body
     subscripts = (name.subscript for name in derived if name.stem in unknowns)
@@ -28,6 +35,8 @@ def separated(scope: Scope, body: list[Statement]) -> list[Statement]:
         set(scope.independent)
         or {x for s in subscripts for x in guess_variables(s, scope.hints)} - unknowns
     )
+    if not variables and any(name.primes for name in derived):
+        variables = {"t" if "x" in unknowns else "x"}
     fixed = {*scope.values, *scope.functions, *scope.hints, *CONSTANTS, *unknowns}
 
     def factors(text: str, raised: bool) -> list[str]:
@@ -41,7 +50,8 @@ def separated(scope: Scope, body: list[Statement]) -> list[Statement]:
             whole = read_subscript(tail[1], variables - unknowns)
             if n and not whole and read_subscript(tail[1][:n], variables):
                 return [text[: len(stem) + 1 + n], *factors(text[len(stem) + 1 + n :], False)]
-        if stem in fixed or stem.lower() in GREEK or known_function(stem) or not stem.isalpha():
+        greek = stem.lower() in GREEK and not (suffix and read_subscript(stem, unknowns))
+        if stem in fixed or greek or known_function(stem) or not stem.isalpha():
             return [text]
         lead = re.match(r"[α-ω]*", stem)
         assert lead is not None
@@ -52,6 +62,8 @@ def separated(scope: Scope, body: list[Statement]) -> list[Statement]:
                 a in unknowns and b in variables for a, b in zip(parts, parts[1:], strict=False)
             )
             if parts and not bare and (parts[-1] in unknowns if suffix else not raised):
+                if "i" in stem[:n]:
+                    scope.words = scope.words or set()
                 return [*stem[:n], *parts[:-1], parts[-1] + suffix]
         return [text]
 

@@ -66,7 +66,7 @@ class Name(NamedTuple):
 
 def dissect(text: str, known: Collection[str] = ()) -> Name:
     """Split a name. A subscript of digits, or one that makes a known name, is part of the stem."""
-    text, bracket, site = text.partition("[")
+    text, bracket, site = text.rpartition("[") if text.endswith("]") else (text, "", "")
     shift = int(re.sub(r"[n\] ]", "", site).replace("−", "-") or 0) if bracket else None
     bare = text.rstrip("'")
     parts = re.findall(r"\{[^}]*\}|[^_{}]+", bare)
@@ -81,6 +81,7 @@ def dissect(text: str, known: Collection[str] = ()) -> Name:
 def read_subscript(subscript: str, variables: Collection[str]) -> list[str] | None:
     """The variables in a subscript such as `xxt` or `3x`, or None if it has other letters."""
     longest_first = sorted(variables, key=len, reverse=True)
+    most = 10 * HIGHEST_ORDER  # enough for the caller to see that the order is too high
     # readings[n] spells the text from place n on
     readings: dict[int, list[str]] = {len(subscript): []}
     for n in reversed(range(len(subscript))):
@@ -90,7 +91,9 @@ def read_subscript(subscript: str, variables: Collection[str]) -> list[str] | No
         assert count is not None
         for x in longest_first:
             if subscript.startswith(x, count.end()) and count.end() + len(x) in readings:
-                readings.setdefault(n, [x] * int(count[0] or 1) + readings[count.end() + len(x)])
+                readings.setdefault(
+                    n, ([x] * min(int(count[0] or 1), most) + readings[count.end() + len(x)])[:most]
+                )
     return readings.get(0) or None
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection, Iterable
+from decimal import Decimal
 from typing import Any
 
 import sympy as sp
@@ -28,6 +29,9 @@ def _derivative(node: Any) -> tuple[Any, list[Any], bool] | None:
 
 
 class _Machine(StrPrinter):
+    def _print_Integer(self, node: Any) -> str:
+        return f"{Decimal(node.p):f}"  # str refuses an integer of thousands of digits
+
     def _print_Exp1(self, _: Any) -> str:
         return "exp(1)"  # E is an ordinary name
 

@@ -36,6 +36,7 @@ def read_problem(text: str, given: Scope | None = None, whole: bool = True) -> P
     scope, body = given or Scope(shifts=True), list[Statement]()
     source = respelled(text, whole)
     scope.hints += source.variables
+    scope.words = source.words
     for statement in statements(source):
         if statement[0].type == "DECLARATION":
             scope.declare(statement)
@@ -48,6 +49,10 @@ def read_problem(text: str, given: Scope | None = None, whole: bool = True) -> P
     if not scope.coordinates:
         body = separated(scope, body)
         infer_variables(scope, body)
+        if (
+            whole and scope.words is not None and scope.values.isdisjoint("iI")
+        ):  # on paper, i is the unit
+            body = [[t.update(value="I") if t == "i" else t for t in tokens] for tokens in body]
     elif "dependent" in scope.declared and given is None:
         raise CartanError(
             "a text declares coordinates, for forms, or dependent variables; not both"
@@ -66,4 +71,10 @@ def read_problem(text: str, given: Scope | None = None, whole: bool = True) -> P
 def _continues(before: Sequence[Any], line: Sequence[Any]) -> bool:
     """Whether a line that starts with an operator is the rest of the equation before it."""
     had, has = (any(token.type == "EQUALS" for token in tokens) for tokens in (before, line))
-    return had != has and line[0].type in ("PLUS", "MINUS", "EQUALS", "TIMES", "OVER")
+    return (had != has or (not has and line[0].type == "PLUS")) and line[0].type in (
+        "PLUS",
+        "MINUS",
+        "EQUALS",
+        "TIMES",
+        "OVER",
+    )

@@ -33,6 +33,9 @@ class Scope:
     declared_names: set[str] = field(default_factory=set)
     complex: list[str] = field(default_factory=list)
     hints: list[str] = field(default_factory=list)  # names that the text uses as variables
+    words: set[str] | None = (
+        None  # if the text is from a paper, the long names that are surely one name
+    )
     shifts: bool = False  # whether u[1] has a meaning
 
     @property
@@ -121,6 +124,7 @@ class Use:
     before: Token | None
     after: Statement  # the next few tokens
     statement: int
+    follows: str  # the type of the token after the brackets
     first: bool  # whether it is the first derivative of its statement
 
 
@@ -136,13 +140,17 @@ def uses_in(scope: Scope, body: list[Statement]) -> Iterator[Use]:
             if token.type == "NAME":
                 name = dissect(token, known)
                 touching = n + 1 < len(tokens) and adjacent(token, tokens[n + 1])
+                group = group_at(tokens, n + 1) if touching else []
+                follows = tokens[n + 1 + len(group) : n + 2 + len(group)]
+                before, after = tokens[n - 1] if n else None, tokens[n + 1 : n + 5]
                 yield Use(
                     token,
                     name,
-                    group_at(tokens, n + 1) if touching else [],
-                    tokens[n - 1] if n else None,
-                    tokens[n + 1 : n + 5],
+                    group,
+                    before,
+                    after,
                     statement,
+                    follows[0].type if follows else "",
                     first,
                 )
                 first = first and not (name.subscript or name.primes)

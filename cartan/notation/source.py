@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 
 from cartan.errors import CartanError
 
-LONGEST_TEXT, DEEPEST_NESTING = 5_000_000, 60
+LONGEST_TEXT, LONGEST_WORD, DEEPEST_NESTING = 5_000_000, 2_000, 60
 Piece = str | slice  # new text, or a part of the old
 Change = (
     str | tuple[int, Sequence[Piece]] | None
@@ -27,6 +27,25 @@ class Source:
         self._lines = [0, *(found.end() for found in re.finditer("\n", self.text))]
         self._origins: Sequence[int] = range(len(self.text) + 1)
         self._partners: dict[int, int] | None = None
+        self.words: set[str] | None = None
+        self.refuse(
+            rf"(?<!\w)\w{{{LONGEST_WORD + 1}}}",
+            f"a name or number has over {LONGEST_WORD:,} characters",
+        )
+
+    def from_paper(self, *words: str) -> None:
+        """Note that letters side by side may be a product here, except in these words."""
+        self.words = {*(self.words or ()), *words}
+
+    def declared(self) -> set[str]:
+        return set(
+            re.findall(
+                r"\w+",
+                " ".join(
+                    re.findall(r"(?m)(?:^|;)[ \t]{0,40}[^\W\d_]+ ?:(?!=)([^\n;]*)", self.text)
+                ),
+            )
+        )
 
     def place(self, position: int) -> tuple[int, int]:
         """The line and column in the text as it was given."""

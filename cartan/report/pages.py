@@ -34,7 +34,11 @@ def problem_rows(
             listed = ", ".join(written(name, as_latex) for name in names)
             inferred = [name.name for name in names if name.name not in declared]
             which = "" if len(inferred) == len(names) else " " + ", ".join(inferred)
-            note = words(f"  # inferred{which}", as_latex) if inferred else ""
+            note = (
+                words(f"(inferred{which})" if as_latex else f"  # inferred{which}", as_latex)
+                if inferred
+                else ""
+            )
             rows.append(words(f"{role}: ", as_latex) + listed + note)
     parts = subject.generators if isinstance(subject, Ideal) else [subject] * equations
     return rows + [part._written(as_latex) for part in parts]

@@ -166,4 +166,11 @@ def computed(subject: System | Ideal, seconds: float, part: Part) -> Section:
                 NOT_APPLICABLE,
                 words(f"{reason[0].upper()}{reason[1:]}.", True),
             )
+    except MemoryError:
+        raise
+    except Exception as error:  # a fault in one part must not cost the others
+        section.status, section.body = (
+            "failed",
+            words(f"Internal error, please report it: {error!r}", True),
+        )
     return section

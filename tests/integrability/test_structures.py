@@ -186,8 +186,10 @@ def test_painleve_conditions():
         ("y_xxx = 6 y^2 y_x + 3 (9 + 7 sqrt(3)) (y_x + y^2)^2/11", True),
         ("y_xx + 3 (a + I) y y_x + (a + I)^2 y^3 = 0", True),
         ("y_x = y^2 + 1/(y - 1)", False),
-        ("y_xx = y_x^2 (2 y - 1)/(y^2 + 1)", False),
+        ("y_xx = y_x^2 (2 y - 1)/(y^2 + 1)", None),
         ("y_x^2 = y^3 + x", None),
+        ("i q_t + q_xx + 2 |q|^2 q = 0", True),
+        ("i q_t + q_xx + i |q|^2 q_x = 0", True),
         (
             "y'' = (1/(2 y) + 1/(y - 1)) y'^2 - y'/x"
             "+ (y - 1)^2 (a y + b/y)/x^2 + y/x - y (y + 1)/(y - 1)/2",

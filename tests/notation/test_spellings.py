@@ -125,7 +125,7 @@ def test_a_complex_equation_from_sympy():
             r"line 2, column 19: the LaTeX command \\int",
         ),
         (r"u_t = \frac{u_x}{2} + ?", "line 1, column 23"),
-        ("u_t = u_xx (2.1)", "number of the equation"),
+        ("u_t = u_xx (2.1)", "label of the equation"),
         ("a := 2; u_t = a u_xx", "defined and used"),
         ("u_t = |u_x", "no partner"),
         ("I q_t = log(q) |q|", "cannot be split"),
@@ -174,3 +174,69 @@ def test_encodings_line_ends_and_letter_case_change_no_result(tmp_path, encoding
     )
     found, plain = (json.loads(CliRunner().invoke(app, words).stdout.lower()) for words in runs)
     assert found == plain and plain["dimension"] == 3
+
+
+@pytest.mark.parametrize(
+    ("text", "plain"),
+    [
+        (r"u_t = u_{xx}, \qquad (2.1)", "u_t = u_xx"),
+        ("uₜ = uₓₓ   (2).", "u_t = u_xx"),
+        (
+            r"{\displaystyle \varphi _{tt}-\varphi _{xx}+\sin \varphi =0}",
+            "varphi_tt - varphi_xx + sin(varphi)",
+        ),
+        (r"y' = \frac{d-1}{d+1} y", "y' = (d - 1) y/(d + 1)"),
+        ("m_t + um_x + 2mu_x = 0; m = u - u_xx", "m_t + u m_x + 2 m u_x = 0; m = u - u_xx"),
+        ("independent variables: x, y, t\nu_t = u_xx + y", "independent: x, y, t; u_t = u_xx + y"),
+        (r"y' = \mathrm{e}^2 y + {\rm e}^xy", "y' = exp(2) y + exp(x) y"),
+        ("y'' = 2y^3 + xy", "y'' = 2 y^3 + x y"),
+        ("θ̈ + sin θ = sin²(θ)", "θ_tt + sin(θ) = sin(θ)^2"),
+        (r"\partial_tu = c_0u_x + \ln|u| \quad v_t = u", "u_t = c_0 u_x + log(abs(u)); v_t = u"),
+        (
+            r"y''[x] == \[Alpha]y[x] + a(y[x]^2) + Exp[1] + E^-x",
+            "y'' = alpha y + a y^2 + exp(1) + exp(-x)",
+        ),
+        ("Eq(u.diff(t), (u**2).diff(x) + S(1)/2*u.diff(x).diff(x))", "u_t = 2 u u_x + u_xx/2"),
+        ("depend k,u; df(u,t) = df(k*df(u,x),x)", "u_t = (k(u) u_x)_x"),
+        (r"\ddot x + \omega_1\gamma\dot x = a_2t^2", "x_tt + omega_1 gamma x_t = a_2 t^2"),
+        (r"u_t = \nu u_3x", "u_t = nu u_xxx"),
+        (r"i\psi_t = -\psi_{xx}", "I psi_t = -psi_xx"),
+        ("iq_t + i(|q|^2 q)_x = 0", "I q_t + I (q^2 conj(q))_x = 0"),
+        (r"\dot u_j = u_j(u_{j+1}-u_{j-1})", "u_t = u (u[1] - u[-1])"),
+        ("diff(u(n,t),t) = u(n,t)*(u(n+1,t)-u(n-1,t))", "u_t = u (u[1] - u[-1])"),
+        ("u[n]'[t] == u[n][t] (u[n+1][t] - u[n-1][t])", "u_t = u (u[1] - u[-1])"),
+        ("u_t + u_xxx\n+ 6 u u_x", "u_t + u_xxx + 6 u u_x"),
+        ("u_t = d^2/4 u_xx + sqrt (2)", "u_t = d*d*u_xx/4 + 2^(1/2)"),
+        ("temp' -y\ny'-temp", "temp' = y; y' = temp"),
+        ("u_t = u_xx\n" + "# comment\n" * 20_000, "u_t = u_xx"),
+    ],
+    ids=lambda value: value[:30],
+)
+def test_more_spellings(text, plain):
+    assert ct.System(text) == ct.System(plain)
+
+
+def test_names_that_were_always_names():
+    assert str(ct.System("u_t = Du u_xx + ä für Re u").parameters) == "(Du, Re, für, ä)"
+    assert len(ct.Ideal("COORDINATES: X, Y, Z\nDZ - Y DX").generators) == 2
+    assert len(str(ct.System("u_t = u_xx + 10^4400"))) > 4400
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "(2.1) u_t = u_xx", "u_t = u_xx  (A1)", "u_t + a(u^2)_x = 0", "uₜ = (u+1)²ₓ", "dy/dx = Ay + Bx",
+        r"u^1_t = u^2_x \\ u^2_t = u^1_x",
+        "y' = xsin(x)", "A_t = (1+ib)A_{xx} - |A|^2A",
+        "u_t = abu_xx", "u_t + |u|^2 u_x = 0",
+        "n_t + (nu)_x = 0; u_t = n_x", "parameters c\nu_t = c u_xx", r"u_t = \sin\frac{\pi}{L}x",
+        "y' = 2½ y",
+        "y'(x) = f''(x) y(x)", r"\dot u = u''", r"\dot{x} = -x(t-\tau)", r"u_t = u_{xx} \text{ in } \Omega",
+        "u_t = u_xx for all x", r"\frac{Du}{Dt} = u_{xx}", r"y^{iv} = y'", r"u_t = u/\alpha\beta",
+        r"u_t + \bar{u} u_x = 0", "u_t = " + "-" * 5000 + "u_x", "u_{[} = e^udx", "u_t = u_" + "9999x" * 300,
+    ],
+    ids=lambda value: value[:30],
+)  # fmt: skip
+def test_more_that_a_reader_could_take_in_two_ways(text):
+    with pytest.raises(ct.CartanError):
+        ct.System(text)

@@ -165,3 +165,8 @@ def test_no_solution_is_cut_down_to_a_sample():
     assert wave[u] == sp.Function("w")(x - t)
     found = ct.similarity_reduction(ct.System("y'' = y^3"), "x@x - y@y").solutions
     assert {solution[y] for solution in found} == {0, sp.sqrt(2) / x, -sp.sqrt(2) / x}
+
+
+def test_a_reduced_equation_with_a_root_of_its_unknown():
+    schamel = ct.System("u_t + sqrt(u) u_x + u_xxx = 0")
+    assert ct.similarity_reduction(schamel, "@t").system.order == 3

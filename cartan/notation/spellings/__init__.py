@@ -14,12 +14,13 @@ def respelled(text: str, whole: bool) -> Source:
     framing.remove_comments(source)
     if whole:
         framing.remove_title(source)
-    typography.respell(source)
-    on_chart = source.has(r"(?i)\bcoordinates?\s*:")
+        framing.respell_declarations(source)
+    typography.respell(source, whole)
+    on_chart = source.has(r"(?i)\bcoordinates? ?:")
     tex.respell(source, whole and not on_chart)
     if whole:
         framing.remove_punctuation(source)
-    programs.respell(source)
+    programs.respell(source, whole)
     if whole and not on_chart:
         derivatives.respell(source)
     typography.close_bars(source)

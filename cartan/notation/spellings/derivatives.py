@@ -36,8 +36,7 @@ def repeated(source: Source, position: int, name: str, times: str | None) -> lis
 
 
 def respell(source: Source) -> None:
-    declared = " ".join(re.findall(r"(?m)^\s*[^\W\d_]+ *:([^\n;]*)", source.text))
-    rule = partial(_quotient, source, set(re.findall(r"\w+", declared)))
+    rule = partial(_quotient, source, source.declared())
     source.rewrite(rf"(∂|(?<![^\W\d])d){_POWER} ?", rule, nested=True)
     # From the right, so that an operator meets the finished derivative after it.
     operator = (
@@ -62,11 +61,12 @@ def _quotient(source: Source, declared: set[str], found: re.Match[str]) -> Chang
     order = len(repeated(source, found.start(), "", found[2]))
     variables, after = _denominator(source, sign, slash.end(), order)
     if len(variables) != order or (spaced and not source.match(r" *d", slash.end())):
-        if sign == "d" and not found[2]:
+        if sign == "d" and not (found[2] and variables):
             return None
         raise source.error(
             found.start(), f"the orders above and below the line differ; above it is {order}"
         )
+    source.from_paper(*variables, *re.findall(r"[^\W\d_]+", name[0] if name else "")[:1])
     if end > position:
         return after, [
             " ",

@@ -7,12 +7,17 @@ import re
 from cartan.notation.names import GREEK, KEYWORDS, known_function
 from cartan.notation.source import Change, Source
 
+_LONGEST_TITLE = 20  # lines
 _NUMBER = r"\([0-9]+(?:\.[0-9]+)*[a-z]?\)"
 
 
 def remove_comments(source: Source) -> None:
     """The first comment, if nothing precedes it, is the title."""
-    percent = r"(?<!\\)%" if "\\" in source.text else r"(?:^|(?<=[;$]))[ \t]*%"
+    percent = (
+        r"(?<!\\)%"
+        if "\\" in source.text
+        else r"(?:^|(?<=[;$]))[ \t]{0,40}%|(?<= )%(?= ?[^\W\d]{3})"
+    )
 
     def remove(found: re.Match[str]) -> str:
         if found[0].startswith("(*") and not found[0].endswith("*)"):
@@ -24,47 +29,78 @@ def remove_comments(source: Source) -> None:
         return " "
 
     first = len(source.text) - len(source.text.lstrip())
-    lines = rf"(?:#|{percent}|^[ \t]*(?://|(?i:title)[ \t]*:))[^\n]*"
+    lines = rf"(?:#|{percent}|^[ \t]{{0,40}}(?://|(?i:title) ?:))[^\n]*"
     source.rewrite(rf"(?m){lines}|\(\*(?s:.*?)(?:\*\)|\Z)", remove)
+    source.rewrite(r"[ \t]{41,}", "  ")
+    source.rewrite(r"\n(?:[ \t]*\n)+", "\n")
 
 
 def remove_title(source: Source) -> None:
     """Lines of prose before the first statement."""
     end = 0
-    for line in re.finditer(r"\s*([^\n]+)\n(?=\s*[^\s+*/=−-])", source.text):
-        if line.start() != end or not _is_prose(line[1].strip()):
+    for _ in range(_LONGEST_TITLE):
+        line = source.match(r"\s*(\S[^\n]{0,400})\n(?=\s*[^\s+*/=−-])", end)
+        if not line or not _is_prose(line[1].strip(), source.text[line.end() :]):
             break
         source.title, end = source.title or line[1].strip().rstrip(":"), line.end()
     if end:
         source.rewrite(r"\A", lambda _: (end, []))
 
 
-def _is_prose(line: str) -> bool:
-    if re.search(r"[=_^*|\\$∂{}\[\];<>]|\w'(?!s\b|\s)|\w\(|[-+−/]$|\s[+−/]\s|[²³ₓₜ]", line):
+def _is_prose(line: str, below: str) -> bool:
+    if re.search(r"[=_^*|\\$∂{}\[\];<>+]|\w'(?!s\b|\s[^\W\d])|\w\(|[-−/]$|\s[−/]\s|[²³ₓₜ]", line):
         return False
     head, colon, rest = line.partition(":")
-    if colon and (
-        head.strip().lower().rstrip("s") in KEYWORDS or (rest and len(head.split()) == 1)
-    ):
-        return False
     words = re.findall(r"[^\W\d_]{3,}", line)
-    reserved = (word.lower() in GREEK | {"depend"} or known_function(word) for word in words)
-    return words[:1] != ["depend"] and not all(reserved)
+    plain = [w for w in words if w.lower() not in GREEK and not known_function(w)]
+    keyword = (
+        plain[:1]
+        and plain[0].lower().rstrip("s") in (*KEYWORDS, "depend")
+        and line.startswith(plain[0])
+    )
+    if keyword and (rest or len(plain) == 1):
+        return False
+    if rest and len(head.split()) == 1 and head.lower() not in ("example", "problem", "equation"):
+        return False
+    # A word that the equations use is a name, and so is the differential of one.
+    used = set(re.findall(r"[^\W\d_]+", "\n".join(re.findall(r"(?m)^.*[=_'^:].*", below[:20_000]))))
+    names = (w for w in plain if w in used or (w[0] == "d" and w[1:] in used))
+    return bool(plain) and all(w.lower().rstrip("s") in (*KEYWORDS, "equation") for w in names)
+
+
+def respell_declarations(source: Source) -> None:
+    source.rewrite(r"(?i)\b((?:in)?dependent) variables? ?:", r"\1:")
+    if source.text.isupper() and source.has(r"COORDINATES? ?:"):
+        names = source.declared()
+        source.rewrite(
+            r"\bD(\w*)",
+            lambda m: f"d{m[1]}" if m[0] not in names and (m[1] in names or not m[1]) else None,
+        )
 
 
 def remove_punctuation(source: Source) -> None:
     source.rewrite(r"\\[ \t]*\n", " ")
-    source.rewrite(
-        rf"(?m)(?<=[\w)'|])(?:[ \t]?[,.;][ \t]+|[ \t]{{2}}[ \t]*|\t){_NUMBER}[ \t]*$", ""
-    )
-    source.rewrite(rf"(?m)^[ \t]{{0,40}}{_NUMBER}(?:[ \t]{{2}}|\t)", "")
-    source.refuse(
-        rf"(?m)(?<=[\w)'|]) {_NUMBER}(?=[ \t]*$)(?<!\(0\))",
-        "{} may be a factor or the number of the equation; write * before it, or remove it",
-    )
+    source.rewrite(r"[ \t]{41,}", "  ")
+    source.rewrite(r"(?m)(?<=[^\d\s.])[ \t]*\.(?=[ \t]*$)", "")
+    after, last = r"(?m)(?<=[\w)}\]'|])", r"(?=[ \t]*[,;]?[ \t]*$)"
+    source.rewrite(rf"{after}(?:[ \t]*[,.;][ \t]+|[ \t]{{2,}}|\t){_NUMBER}{last}", "")
+    source.rewrite(rf"(?m)^[ \t]*{_NUMBER}(?:[ \t]{{2}}|\t)", "")
+    unclear = "{} may be a factor or a label of the equation; write * beside it, or remove it"
+    source.refuse(rf"{after}[ \t]{{2,}}\([A-Z][\w.]+\){last}|^[ \t]*{_NUMBER} (?=[^\W\d])", unclear)
+    for found in re.finditer(rf"{after} {_NUMBER}{last}", source.text):
+        word = re.search(r"\w*$", source.text[max(found.start() - 12, 0) : found.start()])
+        if not (word and known_function(word[0])):
+            raise source.error(found.start() + 1, unclear.replace("{}", found[0].strip()))
     source.rewrite(r"&&|\$", ";")
-    source.rewrite(r"(?m)(?<=[^\d\s.])[ \t]?\.[ \t]*$|[ \t]?,(?=\s*\Z)", "")
-    source.rewrite(r"(?m)^([^\n=]*=[^\n]*[^\n:]):[ \t]*$", r"\1")
+    source.rewrite(r",(?=\s*\Z)", "")
+    source.rewrite(
+        r"(?m):[ \t]*$",
+        lambda m: (
+            ""
+            if "=" in source.text[source.text.rfind("\n", 0, m.start()) + 1 : m.start()]
+            else None
+        ),
+    )
 
     def unnamed(found: re.Match[str]) -> Change:
         if len(re.findall(rf"(?<![^\W\d]){found[1]}(?![^\W_])", source.text)) > 1:

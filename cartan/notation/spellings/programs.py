@@ -13,35 +13,61 @@ _NAME = r"[^\W\d_]\w*"
 _OPERATOR = r"(?<![\w.])(?:(?i:diff|df)|Derivative)"
 
 
-def respell(source: Source) -> None:
-    foreign = source.has(
-        rf"{_OPERATOR}[(\[]|\bD\(\w+\)\(|\.diff\(|\bEq\(|\w'*\[(?!n\b)[^\W\d]|\\\["
-    )
-    if not foreign and not source.has(r"(?i)\bdepend "):
+def respell(source: Source, whole: bool) -> None:
+    mathematica = source.has(r"[\w'\]]\[(?!n\b)[^\W\d]|\\\[") and not source.has(r"(?i:diff|df)\(")
+    maple = whole and source.has(r"\bD\(\w+\)\([a-z]\)|\(D@@")
+    if not (
+        mathematica or maple or source.has(rf"{_OPERATOR}[(\[]|\.diff\(|\bEq\(|(?i:\bdepend )")
+    ):
         return
+    declared = source.declared()
     source.rewrite(r"\b(?:sp|sympy)\.", "")
-    source.rewrite(r"\bD\((\w+)\)\((\w+)\)", r"\1'(\2)")
+    if maple and "D" not in declared:
+        source.rewrite(r"\bD\((\w+)\)\(([a-z])\)", r"\1'(\2)")
+        source.rewrite(
+            r"\(D@@([0-9]{1,2})\)\((\w+)\)", lambda found: found[2] + "'" * int(found[1])
+        )
     source.rewrite(r"\\\[([A-Za-z]+)\]", partial(_named_character, source))
-    source.rewrite(r"\bDerivative\[([0-9, ]+)\]\[(\w+)\]\[([\w, ]+)\]", partial(_counted, source))
+    source.rewrite(r"\[(n *(?:[-+] *[0-9]+)?)\]('*)\[t\]", r"\2[\1, t]")
+    if source.has(r"\w[(\[]n *[-+] *[0-9]+ *, *t[)\]]"):
+        source.variables.append("t")
+        source.rewrite(r"(')[(\[]n *, *t[)\]]", "_t")
+        source.rewrite(r"[(\[]n *, *t[)\]]", " ")
+        source.rewrite(r"[(\[](n *[-+] *[0-9]+) *, *t[)\]]", r"[\1] ")
+    if mathematica:
+        source.rewrite(r"(?<=\w)\(", " (")
+        source.rewrite(r"\bSubscript\[(\w+), *([0-9]+)\]", r"\1_\2")
     source.rewrite(
-        rf"({_NAME}'*)\[(?! *(?:n\b|[-+−]? *[0-9]+ *\]))", partial(_square, source), nested=True
+        r"\bDerivative\[([0-9, ]{1,99})\]\[(\w+)\]\[([\w, ]+)\]", partial(_counted, source)
     )
-    source.rewrite(r"\b(Eq|Rational)\(", partial(_pair, source), nested=True)
-    source.rewrite(rf"({_NAME}\([\w, ]*\))\.diff\(", r"diff(\1, ")
-    declared = set(re.findall(r"(?im)^\s*functions? *:.*?\b(diff|df)\(", source.text))
+    shift = r"(?!n *[-+])" if mathematica else r"(?! *(?:n\b|[-+−]? *[0-9]+ *\]))"
+    source.rewrite(rf"(?<![^\W\d])({_NAME}'*)\[{shift}", partial(_square, source), nested=True)
+    if "S" not in declared:
+        source.rewrite(r"\b(?:S|Integer)(\([0-9]+\))", r"\1")
+    source.rewrite(r"\b([0-9.]+)j\b", r"(\1 I)")
+    source.rewrite(r"\b(Eq|Rational|Pow|Power)\(", partial(_pair, source, declared), nested=True)
+    source.rewrite(r"(\.diff\([\w, ]*)\)\.diff\(", r"\1, ", nested=True)
+    source.rewrite(rf"(?<![\w.])({_NAME}(?:\([\w, ]*\))?)\.diff\(", r"diff(\1, ")
+    source.rewrite(r"\)\.diff\(([^\W\d]+(?:, *[^\W\d]+)*)\)", r")_{\1}")
+    source.rewrite(r"(?i)\bdepend +(\{[\w, ]+\}|\w+) *,([\w, ]+)", partial(_dependence, source))
     source.rewrite(rf"({_OPERATOR})\(", partial(_derivative, source, declared), nested=True)
-    source.rewrite(r"(?i)\bdepend +(\{[\w, ]+\}|\w+) *,([\w, ]+)", _dependence)
-    if not source.has(r"(?im)^\s*\w+ *:.*\b(E|Pi)\b"):
-        source.rewrite(r"\bPi\b", "pi")
-        if not source.has(r"\bE\b(?!\^|\*\*)"):
-            source.rewrite(r"\bE(?=(?:\^|\*\*)[^0-9])", "exp(1)")
+    source.rewrite(r"\b(Pi|PI)\b", lambda found: None if found[0] in declared else "pi")
+    powers = source.has(r"\bE(\^|\*\*)[^0-9]") and not source.has(r"\bE\b(?!\^|\*\*)")
+    if "E" not in declared and (powers or mathematica) and not source.has(r"\bE[_'(]"):
+        source.rewrite(r"\bE\b", "exp(1)")
 
 
 def _named_character(source: Source, found: re.Match[str]) -> str:
-    name = found[1].removeprefix("Curly").lower()
+    name = found[1].removeprefix("Curly").removeprefix("Capital").lower()
     if name not in {*GREEK, "pi"}:
         raise source.error(found.start(), f"{found[0]} has no meaning here")
-    return " " * (source.text[found.start() - 1 : found.start()].isalnum()) + name
+    name = (
+        name.capitalize()
+        if found[1].startswith("Capital")
+        else "var" * found[1].startswith("Curly") + name
+    )
+    before = source.text[found.start() - 1 : found.start()].isalnum()
+    return " " * before + name + " " * bool(source.match(r"[^\W\d]|\\", found.end()))
 
 
 def _counted(source: Source, found: re.Match[str]) -> str:
@@ -67,12 +93,20 @@ def _square(source: Source, found: re.Match[str]) -> Change:
     return end + 1, [name, "(", slice(found.end(), end), ")"]
 
 
-def _pair(source: Source, found: re.Match[str]) -> Change:
+def _pair(source: Source, declared: set[str], found: re.Match[str]) -> Change:
+    if found[1] in declared:
+        return None
     parts = source.arguments(found.end() - 1)
     if len(parts) != 2:
         raise source.error(found.start(), f"{found[1]} takes two arguments")
     a, b = parts
-    return b.stop + 1, [a, " = ", b] if found[1] == "Eq" else ["((", a, ")/(", b, "))"]
+    return b.stop + 1, [a, " = ", b] if found[1] == "Eq" else [
+        "((",
+        a,
+        ")/(" if found[1] == "Rational" else ")^(",
+        b,
+        "))",
+    ]
 
 
 def _derivative(source: Source, declared: set[str], found: re.Match[str]) -> Change:
@@ -95,7 +129,8 @@ def _derivative(source: Source, declared: set[str], found: re.Match[str]) -> Cha
     return source.closing(found.end() - 1) + 1, differentiated(source, operand, variables)
 
 
-def _dependence(found: re.Match[str]) -> str:
-    return "dependent: " + ", ".join(
-        f"{u}({found[2].strip()})" for u in re.findall(r"\w+", found[1])
-    )
+def _dependence(source: Source, found: re.Match[str]) -> str:
+    """What depends on an unknown is a given function."""
+    given = any(source.has(rf"(?i)\bdf\( *{x}\b") for x in re.findall(r"\w+", found[2]))
+    calls = ", ".join(f"{u}({found[2].strip()})" for u in re.findall(r"\w+", found[1]))
+    return ("functions: " if given else "dependent: ") + calls

@@ -9,44 +9,80 @@ from cartan.notation.names import GREEK, greek_letter, known_function
 from cartan.notation.source import Change, Piece, Source
 
 _END = r"(?![A-Za-z])"
-_LETTERS = {*GREEK, *(name.capitalize() for name in GREEK), "pi", "hbar", "ell"}
+_LETTERS = {*GREEK, *(name.capitalize() for name in GREEK), "pi", "Pi", "hbar", "ell"}
 _LETTERS |= {f"var{name}" for name in ("phi", "epsilon", "theta", "rho", "sigma", "kappa")}
-_SIGNS = {"cdot": "*", "times": "*", "wedge": "∧", "partial": "∂", "prime": "'", "imath": " I "}
+_SIGNS = {
+    "ast": "*",
+    "cdot": "*",
+    "times": "*",
+    "wedge": "∧",
+    "partial": "∂",
+    "prime": "'",
+    "imath": " I ",
+}
 _SIGNS |= dict.fromkeys(("lvert", "rvert", "vert", "mid"), "|") | {"lbrace": "(", "rbrace": ")"}
-_DERIVATIVE = r"\s*(?:∂|d(?![A-Za-z]{2}))"
+_VARIABLE = r"(?:\\[A-Za-z]+|[A-Za-z]+)(?:[_^](?:\w|\{\w+\}))*"
+_DIFFERENTIALS = rf"\s*(?:(?:\\partial|∂|d)\s*{_VARIABLE}\s*){{1,9}}"
+_MARKS = r"\\[^ \t\n\[]|\\\[(?![A-Z][A-Za-z]+\])|\^\{|\{,\}|(?m:^ *\$)"
 
 
 def respell(source: Source, derivatives: bool) -> None:
-    if not source.has(r"\\[^ \t\n\[]|\\\[(?![A-Z][a-z]+\])|\^\{|\{,\}|_\{n ?[-+]|(?m:^\s*\$)"):
+    if source.has(_MARKS):
+        source.from_paper()
+    elif source.has(r"==|\bD\[|:=|(?i:diff|df)\(") or not source.has(
+        r"_\{|\^\*|= *\[|[^\x00-\x7f]"
+    ):
         return
     _remove_layout(source)
+    _refuse_ambiguities(source)
+    source.rewrite(r"\{\\rm\s+([A-Za-z]+)\}", r"\\mathrm{\1}")
     source.rewrite(r"\\(?:mathrm|text)\s*\{\s*i\s*\}", " I ")
-    source.rewrite(r"\\(?:mathrm|text)\s*\{\s*e\s*\}\s*\^", r" \\exp ")
-    source.rewrite(r"\\(?:mathrm|text)\s*\{\s*d\s*\}\s*|\{\\rm\s+d\}\s*", " d")
+    source.rewrite(r"\\(?:mathrm|text)\s*\{\s*e\s*\}\s*\^", partial(_exponential, source))
+    source.rewrite(r"\\(?:mathrm|text)\s*\{\s*d\s*\}\s*", " d")
     source.rewrite(
         r"\\(?:mathrm|mathit|text|operatorname)\s*\{\s*([A-Za-z]+)\s*\}", partial(_word, source)
     )
-    if not source.has(r"(?<![\\A-Za-z])e(?![A-Za-z^])"):
-        source.rewrite(r"(?<![A-Za-z\\])e\^(\\[A-Za-z]+|[A-Za-z](?![\w']))", r"e^{\1}")
-        source.rewrite(r"(?<![A-Za-z\\])e\^(?=\{(?![0-9]+\}))", r" \\exp ")
-    source.rewrite(r"\\exp (?=\{)", " exp")
+    if source.has(_MARKS) and not source.has(r"(?<![\\A-Za-z])e(?![A-Za-z^])"):
+        source.rewrite(
+            r"(?<![A-Za-z\\])e\^(?=[\\A-Za-z]|\{(?![0-9]+\}))", partial(_exponential, source)
+        )
+    source.rewrite(r"\^\{((?:\\prime ?)+)([0-9]+)\}", r"^{\1}^{\2}")
     source.rewrite(
         r"\^\s*(?:\{\s*((?:\\prime\s*)+)\}|\\prime)", lambda m: "'" * m[0].count("prime")
+    )
+    if source.has(r"\\d+ot" + _END):
+        source.refuse(
+            r"(?<=\w)'(?! ?\()", "a prime beside a dot may be by any variable; use a subscript"
+        )
+    source.rewrite(r"\\partial_([xyzt])(?=[A-Za-z])(?![xyzt]+\b)", r"\\partial_\1 ")
+    # A label is one digit, unless the name has derivatives: then u_3x is one of them.
+    derived = set(re.findall(r"(?<![A-Za-z])([A-Za-z]+)_\{?[xyzt]", source.text))
+    label = r"(?<![A-Za-z])([A-Za-z]+)_[0-9](?=([xyzt])|[A-Za-z\\])"
+    source.rewrite(
+        label, lambda found: None if found[2] and found[1] in derived else found[0] + " "
+    )
+    source.rewrite(r"\^\{ *(\*|\\ast) *([0-9]+)\}", r"^*^{\2}")
+    source.rewrite(
+        r"(\\[a-z]{2,6}) ?(\|[^|\n]*\|)",
+        lambda m: f"{m[1]}({m[2]})" if known_function(m[1][1:]) else None,
     )
     source.rewrite(r"\\(d{1,4})ot" + _END, partial(_dotted, source))
     source.rewrite(r"\\(?:bar|overline)" + _END, partial(_conjugated, source), nested=True)
     source.rewrite(r"\\[dtc]?frac" + _END, partial(_fraction, source, derivatives), nested=True)
     source.rewrite(r"\\sqrt" + _END + r"\s*(?:\[([0-9]+)\])?", partial(_root, source), nested=True)
     source.rewrite(r"\\([A-Za-z]+)", partial(_command, source))
-    source.rewrite(r"(?<![A-Za-z])([A-Za-z]|∂) +(?=[_^])", r"\1")
-    source.rewrite(r"([^\W\d_]+(?:_\w+|_\{[^{}]*\})?)\^(?:\*|\{ *\* *\})", r" conj(\1)")
+    source.rewrite(r"(?<=[^\W\d]|∂) +(?=[_^])", "")
+    source.rewrite(r"(?<![^\W\d])([^\W\d_]+(?:_\w+|_\{[^{}]*\})?)\^(?:\*|\{ *\* *\})", r" conj(\1)")
     if derivatives:
         source.rewrite(r"\^\{ *\(([0-9]{1,2})\) *\}", lambda found: "'" * int(found[1]))
     source.rewrite(r"\^\{ *([0-9]+) *\}", r"^\1 ")
-    source.rewrite(r"(\^[0-9]+) ?(_\{[^{}]*\}|_[^\W_]+)", r"\2\1 ")
-    if source.has(r"_\{n *[-+] *[0-9]+\}"):
-        source.rewrite(r"_(?:\{ *(n *[-+] *[0-9]+|n) *\}|n(?![^\W_]))(_\{t+\})?", r"\2[\1] ")
-        source.rewrite(r"\[n?\] ", " ")
+    source.rewrite(r"(?<=[^\W\d])(\^[2-9]) ?(_\{[^{}]*\}|_[^\W_]+)", r"\2\1 ")
+    if site := re.search(r"_\{([ijkmn]) *[-+] *[0-9]+\}", source.text):
+        shift = rf"_(?:\{{ *{site[1]} *([-+] *[0-9]+)? *\}}|{site[1]}(?![^\W_]))(_\{{t+\}})?"
+        source.rewrite(
+            shift, lambda found: (found[2] or "") + (f"[n{found[1]}] " if found[1] else " ")
+        )
+    source.rewrite(r"(?m)^[ \t]*\{", partial(_unwrapped, source))
     source.rewrite(r"(?<!_)\{|(?<![\w}])\[|\[(?!n *[-+])", partial(_group, source), nested=True)
     _bracket_arguments(source)
     source.refuse(r"\\.?", "unexpected {}")
@@ -59,6 +95,7 @@ def _remove_layout(source: Source) -> None:
     source.rewrite(r"\\left *\\\{(?=\s*\r)|\\right\.|\\left\.", " ")
     source.rewrite(r"\$\$?|\\[][()]", "\r")
     source.rewrite(r"\\(?:left|right|[Bb]igg?[lr]?)" + _END + r" *|\\!", "")
+    source.rewrite(r"(=[^=\r\n]{0,400}?[^,;\s]) *\\q?quad(?=[^=\r\n,;]{1,200}=)", r"\1;")
     source.rewrite(r"\\[,;: ]|\\q?quad" + _END + "|[~&]", " ")
     source.rewrite(r"\\\{", " (")
     source.rewrite(r"\\\}", ")")
@@ -66,8 +103,29 @@ def _remove_layout(source: Source) -> None:
     source.rewrite(r"\{,\}", ",")
 
 
+def _refuse_ambiguities(source: Source) -> None:
+    source.refuse(
+        r"\\(?:text|mbox)\{[^{}]*[^\W\d] [^{}]*\}|\\text\{ [^{}]*\}", "{} is prose; remove it"
+    )
+    source.refuse(r"\^\{ *(?:[iv]{2,}|\([a-z]\)) *\}", "{} may be a power or a derivative")
+    greek = rf"\\(?:{'|'.join(sorted(GREEK))}|pi){_END}"
+    source.refuse(rf"/ ?{greek}{greek}", "{} may be above or below the line; add brackets")
+
+
+def _exponential(source: Source, found: re.Match[str]) -> Change:
+    inside, end = _argument(source, found.end())
+    return end, [" exp(", inside, ") "]
+
+
+def _unwrapped(source: Source, found: re.Match[str]) -> Change:
+    """Braces around a whole equation."""
+    end = source.closing(found.end() - 1)
+    return (end + 1, [slice(found.end(), end)]) if "=" in source.text[found.end() : end] else None
+
+
 def _word(source: Source, found: re.Match[str]) -> str:
     joined = re.match(r"[_{]", source.text[max(found.start() - 1, 0)])
+    source.from_paper(found[1])
     word = "\\" + found[1] if known_function(found[1]) else found[1]
     return " " * (not joined) + word + " " * bool(source.match(r"[^\W_]|\\", found.end()))
 
@@ -101,8 +159,14 @@ def _conjugated(source: Source, found: re.Match[str]) -> Change:
 def _fraction(source: Source, derivatives: bool, found: re.Match[str]) -> Change:
     top, middle = _argument(source, found.end())
     bottom, end = _argument(source, middle)
-    marked = (re.match(rf"\s*\\partial|{_DERIVATIVE}", source.text[part]) for part in (top, bottom))
-    if derivatives and all(marked) and source.text[bottom].strip() != "d":
+    before = re.search(r"\\([a-z]+) *$", source.text[max(found.start() - 12, 0) : found.start()])
+    after = source.match(r" *(?:\\([A-Za-z]+)|[\w(\[{])", end)
+    if before and known_function(before[1]) and after and not known_function(after[1] or ""):
+        raise source.error(
+            found.start(), f"it is unclear where the argument of {before[1]} ends; add brackets"
+        )
+    above = re.fullmatch(r"\s*(?:\\partial|∂|d)(?:[^-+]*|[^-+]*\(.*\)\s*)", source.text[top], re.S)
+    if derivatives and above and re.fullmatch(_DIFFERENTIALS, source.text[bottom][:200]):
         return end, [" ", top, "/", source.text[bottom].strip(), " "]
     return end, [
         " " * (source.text[max(found.start() - 1, 0)] != "^"),
@@ -129,6 +193,7 @@ def _command(source: Source, found: re.Match[str]) -> str:
         raise source.error(found.start(), f"the LaTeX command \\{name} has no meaning here")
     if (letter := greek_letter(name)) and (letter in source.text or name == "Delta"):
         name = letter
+    source.from_paper(name)
     differential = re.fullmatch(r"(^|[^A-Za-z])d", before)
     return " " * (before[-1:].isalpha() and not differential) + name
 

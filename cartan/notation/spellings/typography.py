@@ -38,9 +38,14 @@ def _compatible(text: str) -> str:
     return unicodedata.normalize("NFKC", text).replace("−", "-")
 
 
-def respell(source: Source) -> None:
+def respell(source: Source, whole: bool) -> None:
     if source.text.isascii():
         return
+    source.refuse("[0-9][½¼¾⅓]", "{} may be a sum or a product; write it as one fraction")
+    if "μ" in source.text:
+        source.rewrite("µ", "μ")
+    if source.has(f"[{_RAISED}{_LOWERED}]"):
+        source.from_paper()
     source.rewrite(f"[{''.join(_PLAIN)}]", lambda found: _PLAIN[found[0]])
     source.rewrite("[\U0001d400-\U0001d7ffℎ\uff01-\uff5e]", lambda found: _compatible(found[0]))
     source.rewrite(f"[{_LOWERED}]+", lambda found: "_{" + _compatible(found[0]) + "}")
@@ -50,13 +55,19 @@ def respell(source: Source) -> None:
         return f"^{power} " if power.isdigit() or power[0] == "(" else f"^({power})"
 
     source.rewrite(f"[{_RAISED}]+", raised)
-    source.rewrite(r"(\^[0-9]+) (_\{[^{}]*\})", r"\2\1 ")
-    source.rewrite(r"\b(sin|cos|tan|sinh|cosh|tanh|sech)(\^[0-9]+) \(", r"\1\2(")
+    source.rewrite(r"(?<=[^\W\d])(\^[2-9]) (_\{[^{}]*\})", r"\2\1 ")
+    source.rewrite(r"_\{([0-9]+)\}(?![\w{])", r"_\1")
+    declared = source.declared()
 
     def dotted(found: re.Match[str]) -> str | None:
         letter, *marks = list(unicodedata.normalize("NFD", found[1]))
-        if len(marks) != 1 or marks[0] not in _DOTS:
+        word = source.text[max(found.start() - 1, 0) : found.end() + 1]
+        umlaut = found[1] in "äöëïÄÖÜ" or (found[1] == "ü" and sum(map(str.isalpha, word)) > 1)
+        if len(marks) != 1 or marks[0] not in _DOTS or umlaut or found[0] in declared or not whole:
             return None
+        source.refuse(
+            r"(?<=\w)'(?! ?\()", "a prime beside a dot may be by any variable; use a subscript"
+        )
         source.variables.append("t")
         return f" {letter}{found[2] or ''}_{{{_DOTS[marks[0]]}}}"
 
@@ -74,6 +85,8 @@ def close_bars(source: Source) -> None:
     if source.text.count("|") % 2:
         raise source.error(source.text.rindex("|"), "this | has no partner")
     bars = count()
+    if "|" in source.text:
+        source.from_paper()
     source.rewrite(r"\|", lambda _: ") " if next(bars) % 2 else " abs(")
     if next(bars):
         source.rewrite(r"\) (?=[_^])", ")")
