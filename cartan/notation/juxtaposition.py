@@ -37,6 +37,7 @@ def separated(scope: Scope, body: list[Statement]) -> list[Statement]:
     )
     if not variables and any(name.primes for name in derived):
         variables = {"t" if "x" in unknowns else "x"}
+    modulus = scope.words is not None and any(use.token == "abs" for use in uses)
     fixed = {*scope.values, *scope.functions, *scope.hints, *CONSTANTS, *unknowns}
 
     def factors(text: str, raised: bool) -> list[str]:
@@ -53,6 +54,8 @@ def separated(scope: Scope, body: list[Statement]) -> list[Statement]:
         greek = stem.lower() in GREEK and not (suffix and read_subscript(stem, unknowns))
         if stem in fixed or greek or known_function(stem) or not stem.isalpha():
             return [text]
+        if modulus and re.fullmatch("i[^fnsx]", text):  # as in (1 + ib) |A|^2
+            return list(text)
         lead = re.match(r"[α-ω]*", stem)
         assert lead is not None
         for n in dict.fromkeys([0, lead.end(), *([1] if suffix and stem[0] not in "dΔ" else [])]):

@@ -121,6 +121,8 @@ class Meaning:
         function = sp.Function(name.stem)
         if not (name.subscript or name.primes):
             return function(*arguments)
+        if len(set(usual)) < len(usual):
+            raise CartanError(f"{name.stem} has one argument twice, so its subscript is unclear")
         slots = {x: sp.Dummy(x) for x in usual or [f"_{n}" for n in range(len(arguments))]}
         by = _variables_in(
             name.subscript, name.primes, list(slots), f"the arguments of {name.stem}"

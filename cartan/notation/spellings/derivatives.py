@@ -60,6 +60,8 @@ def _quotient(source: Source, declared: set[str], found: re.Match[str]) -> Chang
         return None
     order = len(repeated(source, found.start(), "", found[2]))
     variables, after = _denominator(source, sign, slash.end(), order)
+    if any(sign + x in declared for x in variables):
+        return None
     if len(variables) != order or (spaced and not source.match(r" *d", slash.end())):
         if sign == "d" and not (found[2] and variables):
             return None

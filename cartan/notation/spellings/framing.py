@@ -48,6 +48,9 @@ def remove_title(source: Source) -> None:
 
 
 def _is_prose(line: str, below: str) -> bool:
+    line = re.sub(r"\([0-9] ?\+ ?[0-9]\)", "", line)  # as in (2+1)-dimensional
+    if not re.search("[=:]", below) and not line[:1].isupper():
+        return False  # it may be one of several equations without a right side
     if re.search(r"[=_^*|\\$∂{}\[\];<>+]|\w'(?!s\b|\s[^\W\d])|\w\(|[-−/]$|\s[−/]\s|[²³ₓₜ]", line):
         return False
     head, colon, rest = line.partition(":")
@@ -83,13 +86,18 @@ def remove_punctuation(source: Source) -> None:
     source.rewrite(r"[ \t]{41,}", "  ")
     source.rewrite(r"(?m)(?<=[^\d\s.])[ \t]*\.(?=[ \t]*$)", "")
     after, last = r"(?m)(?<=[\w)}\]'|])", r"(?=[ \t]*[,;]?[ \t]*$)"
-    source.rewrite(rf"{after}(?:[ \t]*[,.;][ \t]+|[ \t]{{2,}}|\t){_NUMBER}{last}", "")
+
+    def is_argument(found: re.Match[str]) -> bool:
+        word = re.search(r"\w*$", source.text[max(found.start() - 12, 0) : found.start()])
+        return bool(word and known_function(word[0]))
+
+    apart = rf"{after}(?:[ \t]*[,.;][ \t]+|[ \t]{{2,}}|\t){_NUMBER}{last}"
+    source.rewrite(apart, lambda found: None if is_argument(found) else "")
     source.rewrite(rf"(?m)^[ \t]*{_NUMBER}(?:[ \t]{{2}}|\t)", "")
     unclear = "{} may be a factor or a label of the equation; write * beside it, or remove it"
     source.refuse(rf"{after}[ \t]{{2,}}\([A-Z][\w.]+\){last}|^[ \t]*{_NUMBER} (?=[^\W\d])", unclear)
     for found in re.finditer(rf"{after} {_NUMBER}{last}", source.text):
-        word = re.search(r"\w*$", source.text[max(found.start() - 12, 0) : found.start()])
-        if not (word and known_function(word[0])):
+        if not is_argument(found):
             raise source.error(found.start() + 1, unclear.replace("{}", found[0].strip()))
     source.rewrite(r"&&|\$", ";")
     source.rewrite(r",(?=\s*\Z)", "")
@@ -103,6 +111,10 @@ def remove_punctuation(source: Source) -> None:
     )
 
     def unnamed(found: re.Match[str]) -> Change:
+        if not found[0].endswith(":=") and (
+            re.search(r"_[xyzt]+$", found[1]) or "Eq" in source.declared()
+        ):
+            return None
         if len(re.findall(rf"(?<![^\W\d]){found[1]}(?![^\W_])", source.text)) > 1:
             raise source.error(
                 found.start(1), f"{found[1]} is defined and used; write its value out"
