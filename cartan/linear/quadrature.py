@@ -66,7 +66,7 @@ def closed_antiderivative(f: Scalar, x: sp.Symbol) -> Scalar | None:
     if polynomial is not None:
         return sum((c * symbol(x) ** k / k for k, c in enumerate(polynomial, 1)), ZERO)
     f = f.trimmed()
-    for method in (_of_exponential, _parallel, _by_sympy):
+    for method in (_of_exponential, _of_power, _parallel, _by_sympy):
         with suppress(CartanError):
             found = method(f, x)
             if found is not None and diff(found, x) == f:
@@ -82,6 +82,15 @@ def _of_exponential(f: Scalar, x: sp.Symbol) -> Scalar | None:
     if any(x in rate.symbols for _, rate in rates):
         return None
     return sum((part / rate if rate else part * symbol(x) for part, rate in rates), ZERO)
+
+
+def _of_power(f: Scalar, x: sp.Symbol) -> Scalar | None:
+    """For f = c g' g^k, where g is under a root."""
+    for g in (h.args[0] for h in f.generators if h.kind is Kind.RADICAL and x in h.symbols):
+        guess = f * g / diff(g, x)
+        if (ratio := diff(guess, x) / f) and x not in ratio.symbols:
+            return guess / ratio
+    return None
 
 
 def _parts(f: Scalar, x: sp.Symbol) -> list[Scalar]:
