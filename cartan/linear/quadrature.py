@@ -85,11 +85,12 @@ def _of_exponential(f: Scalar, x: sp.Symbol) -> Scalar | None:
 
 
 def _of_power(f: Scalar, x: sp.Symbol) -> Scalar | None:
-    """For f = c g' g^k, where g is under a root."""
+    """For f = c g' g^k, where g is under a root, and for c g^(-3/2) with a quadratic g."""
     for g in (h.args[0] for h in f.generators if h.kind is Kind.RADICAL and x in h.symbols):
-        guess = f * g / diff(g, x)
-        if (ratio := diff(guess, x) / f) and x not in ratio.symbols:
-            return guess / ratio
+        slope = diff(g, x)
+        for guess in (f * g / slope, f * g * slope):
+            if (ratio := diff(guess, x) / f) and x not in ratio.symbols:
+                return guess / ratio
     return None
 
 

@@ -56,9 +56,9 @@ def _settle(work: GeneralSolution) -> None:
     while True:
         ordinary, others = list[Linear](), list[Linear]()
         for row in _separated(work, work.equations):
-            several = any(space.arguments[space.unknown(term)] > 1 for term in row)
-            constant = all(c.rational is not None for c in row.values())
-            (others if several and not constant else ordinary).append(row)
+            several = space.bound(row) > 1
+            varying = several and any(c.rational is None for c in row.values())
+            (others if varying else ordinary).append(row)
         basis = Basis(space, ordinary, work.separator)
         values, reduced = ([basis.reduce(row) for row in rows] for rows in (work.values, others))
         basis.forget_definitions()
@@ -84,11 +84,11 @@ def _cross_derivatives(work: GeneralSolution) -> Iterator[Linear]:
 def _separated(work: GeneralSolution, rows: Iterable[Linear]) -> Iterator[Linear]:
     space = work.space
     for row in filter(None, rows):
-        bound = 0
-        for term in row:
-            bound |= space.arguments[space.unknown(term)]
-        free = frozenset(space.symbols(space.dependence(row) & ~bound))
-        yield from _separated(work, work.separator(row, free)) if free else [row]
+        free = space.explicit(row, ~space.bound(row))
+        if free:
+            yield from _separated(work, work.separator(row, frozenset(space.symbols(free))))
+        else:
+            yield row
 
 
 def _quadratures(work: GeneralSolution, place: int) -> Change:

@@ -170,12 +170,12 @@ class Splitter:
                 self._rows += self._separator.by_coefficients(row, free, self._generic)
                 self._use_short_equations()
         rings = {value.ring for row in self._rows for value in row.values()}
-        present = (x for ring in rings for g in ring.generators for x in g.symbols)
+        present = (x for ring in rings for x in ring.symbols)
         self.free = frozenset(filter(self._system.is_free, present))
 
     def _free_symbols(self, scalars: Iterable[Scalar]) -> frozenset[sp.Symbol]:
         rings = {value.ring for value in scalars}
-        present = {x for ring in rings for g in ring.generators for x in g.symbols}
+        present = {x for ring in rings for x in ring.symbols}
         free = frozenset(filter(self._system.is_free, present))
         self.assumptions.variables |= free
         return free

@@ -8,6 +8,7 @@ integers is an orderly ranking and differentiation is an addition.
 from __future__ import annotations
 
 from collections.abc import Container, Iterable, Mapping, Sequence
+from functools import cache
 
 import sympy as sp
 
@@ -19,6 +20,7 @@ Linear = dict[Term, Scalar]
 
 _BITS, _FULL = 10, 511  # a field holds _FULL - count, under one guard bit
 _UNKNOWN_BITS = 24
+_ONES = (1 << _UNKNOWN_BITS) - 1
 
 
 class Unknowns:
@@ -40,6 +42,7 @@ class Unknowns:
         self.steps = [(1 << self._order_shift) - (1 << _BITS * i) for i in range(count)]
         self._partials = [partial(x) for x in self.variables]
         self._counts: dict[Term, tuple[int, ...]] = {}
+        self._mask = cache(self.mask)
 
     def new(self, arguments: int) -> Term:
         """A new unknown function; with no arguments, a constant."""
@@ -51,7 +54,7 @@ class Unknowns:
         return (unknown << self._unknown_shift) + self._fields + shift
 
     def unknown(self, term: Term) -> int:
-        return term >> self._unknown_shift & (1 << _UNKNOWN_BITS) - 1
+        return term >> self._unknown_shift & _ONES
 
     def order(self, term: Term) -> int:
         return term >> self._order_shift
@@ -83,10 +86,23 @@ class Unknowns:
 
     def dependence(self, row: Mapping[Term, Scalar]) -> int:
         """The variables on which the unknowns or the coefficients of an expression depend."""
-        mask = self.mask(frozenset().union(*(value.symbols for value in row.values())))
+        bound = self.bound(row)
+        return bound | self.explicit(row, ~bound)
+
+    def bound(self, row: Iterable[Term]) -> int:
+        """The variables on which the unknowns of an expression depend."""
+        arguments, shift, mask = self.arguments, self._unknown_shift, 0
         for term in row:
-            mask |= self.arguments[self.unknown(term)]
+            mask |= arguments[term >> shift & _ONES]
         return mask
+
+    def explicit(self, row: Mapping[Term, Scalar], among: int) -> int:
+        """Those of some variables that occur in the coefficients of an expression."""
+        mask = 0
+        for value in row.values():
+            if self._mask(value.ring.symbols) & among & ~mask:
+                mask |= self._mask(value.symbols)
+        return mask & among
 
     def diff(self, row: Mapping[Term, Scalar], i: int) -> Linear:
         """The partial derivative by the i-th variable."""
@@ -104,11 +120,11 @@ class Unknowns:
         for term, value in row.items():
             if value.ring is not RATIONALS and (image := derivation(value)).num:
                 result[term] = image
-        arguments, shift, ones = self.arguments, self._unknown_shift, (1 << _UNKNOWN_BITS) - 1
+        arguments, shift = self.arguments, self._unknown_shift
         for i, rate in rates:
             step = self.steps[i]
             for term, value in row.items():
-                if arguments[term >> shift & ones] >> i & 1 and term + step not in vanishing:
+                if arguments[term >> shift & _ONES] >> i & 1 and term + step not in vanishing:
                     add_term(result, term + step, value if rate is ONE else value * rate)
         return result
 

@@ -45,6 +45,11 @@ class Ring:
         return tuple(self.context.gens())
 
     @cached_property
+    def symbols(self) -> frozenset[Any]:
+        """The symbols on which any of its elements can depend."""
+        return frozenset().union(*(g.symbols for g in self.generators))
+
+    @cached_property
     def relations(self) -> dict[int, Polynomial]:
         """For each algebraic variable, outermost first, the monic polynomial that it satisfies."""
         return {i: self._relation(i) for i in self.algebraic}

@@ -5,7 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable
 from fractions import Fraction
 from functools import lru_cache, reduce
+from itertools import compress, count
 from math import comb, gcd
+from operator import or_
 from typing import Any
 
 import sympy as sp
@@ -187,11 +189,9 @@ class Scalar:
         if self.ring is RATIONALS or not self.num:
             return []
         degrees = self.num.degrees()
-        if self.den is None:
-            return [i for i, k in enumerate(degrees) if k]
-        return [
-            i for i, (k, m) in enumerate(zip(degrees, self.den.degrees(), strict=True)) if k or m
-        ]
+        if self.den is not None:
+            degrees = map(or_, degrees, self.den.degrees())
+        return list(compress(count(), degrees))
 
     @property
     def generators(self) -> list[Generator]:
@@ -201,7 +201,7 @@ class Scalar:
     @property
     def symbols(self) -> frozenset[sp.Symbol]:
         """The symbols on which the value depends, through kernels too."""
-        return frozenset().union(*(g.symbols for g in self.generators))
+        return _symbols(self.ring, tuple(self.used()))
 
     @property
     def rational(self) -> Fraction | None:
@@ -246,6 +246,11 @@ class Scalar:
             return self
         scalar = self.lift(ring_of(source.entries[i] for i in used))
         return scalar if scalar.ring.plain else _deflated(scalar)
+
+
+@lru_cache(maxsize=1 << 12)
+def _symbols(ring: Ring, used: tuple[int, ...]) -> frozenset[sp.Symbol]:
+    return frozenset().union(*(ring.generators[i].symbols for i in used))
 
 
 def _deflated(scalar: Scalar) -> Scalar:

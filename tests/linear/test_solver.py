@@ -134,6 +134,7 @@ def test_what_is_not_linear_is_refused(equation):
         x**n * sp.log(x),
         1 / sp.sqrt(a - x**2),
         sp.sqrt(1 + x**2),
+        1 / sp.sqrt(a + x + x**2) ** 3,
         sp.tan(x),
         1 / sp.sin(x),
         1 / sp.cos(x),
