@@ -44,6 +44,16 @@ SPELLINGS = {
         "Burgers' equation\nu_t = nu u_xx - Rational(1, 2)*u*diff(u, x)",
     ],
     "u_t = ν u_xx + α u u_x^2": ["uₜ = νuₓₓ + αuuₓ²", r"u_t = ν u_{xx} + α u u^{2}_{x}"],
+    "u_t = u_xx/2 + u^(1/3)": [
+        r"{\partial u \over \partial t} = {1 \over 2} {\partial^2 u\over\partial x^2} + u^{1\over 3}",
+        "D[2](u)(x,t) = D[1,1](u)(x,t)/2 + u(x,t)^(1/3)",
+    ],
+    "utilde_t = ktilde utilde utilde_x; vhat_t = vhat_xx": [
+        r"\tilde u_t = \tilde k\tilde{u}\widetilde u_x; \hat v_t = \hat{v}_{xx}",
+    ],
+    "independent: ttilde, xtilde; utilde_ttilde = utilde_{xtilde,xtilde}": [
+        r"\frac{\partial\tilde u}{\partial \tilde t} = \frac{\partial^2 \tilde u}{\partial \tilde x^2}",
+    ],
     "u_t = a u u_xx + u_x u_xx": ["u_t = auu_xx + u_xu_xx"],
     "x_tt + g x_t + sin(x)^2 = exp(-t)": [
         r"\ddot x + g \dot{x} + \sin^2 x = e^{-t}",
@@ -119,6 +129,9 @@ def test_a_complex_equation_from_sympy():
         (r"u_t = \sin u \, u_x", "brackets"),
         ("∂u/∂t = ∂u/∂x²", "orders above and below"),
         (r"u_t = \Delta u", "Laplacian"),
+        (r"u_t = \hat H u", "may be an operator"),
+        (r"u_t = \widetilde{u v}", "one Latin letter"),
+        ("D[3](u)(x,t) = 0", "only 2 arguments"),
         (r"u_t = \nabla^2 u", "out in derivatives"),
         (
             "u_t = u_xx\n" + r"v_t = \frac{1}{2} \int u",
@@ -145,7 +158,7 @@ def test_what_has_two_readings_or_is_too_large_is_refused(text, message):
 PIECES = (
     r"""u x t 2 + - ^ ( ) [ ] { } = , ; ' _ $ | / u_x u_{xx} \frac \partial ∂ ∂u/∂ d \dot \sqrt \left \\
 \nu \sin \bar e^{ ² ₓ ẋ √ diff( D[ df( Derivative Eq( := == % (* *) I conj( complex: depend \[ u[1] _{n+1}
-u_t= """.split()
+\tilde \hat \over D[1] u_t= """.split()
     + [" ", "\n"]
 )
 

@@ -15,7 +15,7 @@ _OPERATOR = r"(?<![\w.])(?:(?i:diff|df)|Derivative)"
 
 def respell(source: Source, whole: bool) -> None:
     mathematica = source.has(r"[\w'\]]\[(?!n\b)[^\W\d]|\\\[") and not source.has(r"(?i:diff|df)\(")
-    maple = whole and source.has(r"\bD\(\w+\)\([a-z]\)|\(D@@")
+    maple = whole and source.has(r"\bD\(\w+\)\([a-z]\)|\(D@@|\bD\[[0-9]")
     if not (
         mathematica or maple or source.has(rf"{_OPERATOR}[(\[]|\.diff\(|\bEq\(|(?i:\bdepend )")
     ):
@@ -23,6 +23,7 @@ def respell(source: Source, whole: bool) -> None:
     declared = source.declared()
     source.rewrite(r"\b(?:sp|sympy)\.", "")
     if maple and "D" not in declared:
+        source.rewrite(r"\bD\[([0-9, ]{1,99})\]\((\w+)\)\(([\w, ]+)\)", partial(_by_slots, source))
         source.rewrite(r"\bD\((\w+)\)\(([a-z])\)", r"\1'(\2)")
         source.rewrite(
             r"\(D@@([0-9]{1,2})\)\((\w+)\)", lambda found: found[2] + "'" * int(found[1])
@@ -84,6 +85,14 @@ def _counted(source: Source, found: re.Match[str]) -> str:
         if any(map(int, counts))
         else f"{found[2]}({found[3]})"
     )
+
+
+def _by_slots(source: Source, found: re.Match[str]) -> str:
+    """Maple's D[1, 2](u)(x, t) is u_xt."""
+    slots, names = (re.findall(r"\w+", found[k]) for k in (1, 3))
+    if not all(0 < int(slot) <= len(names) for slot in slots):
+        raise source.error(found.start(), f"{found[2]} has only {len(names)} arguments")
+    return f"diff({found[2]}({found[3]}), {', '.join(names[int(slot) - 1] for slot in slots)})"
 
 
 def _square(source: Source, found: re.Match[str]) -> Change:

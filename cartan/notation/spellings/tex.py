@@ -23,6 +23,8 @@ _SIGNS = {
 _SIGNS |= dict.fromkeys(("lvert", "rvert", "vert", "mid"), "|") | {"lbrace": "(", "rbrace": ")"}
 _VARIABLE = r"(?:\\[A-Za-z]+|[A-Za-z]+)(?:[_^](?:\w|\{\w+\}))*"
 _DIFFERENTIALS = rf"\s*(?:(?:\\partial|∂|d)\s*{_VARIABLE}\s*){{1,9}}"
+_SIDE = r"((?:(?!\\over)[^{}\n]|\{(?:(?!\\over)[^{}\n]){0,200}\}){1,400})"
+_OVER = rf"\{{{_SIDE}\\over{_END}{_SIDE}\}}"
 _MARKS = r"\\[^ \t\n\[]|\\\[(?![A-Z][A-Za-z]+\])|\^\{|\{,\}|(?m:^ *\$)"
 
 
@@ -66,6 +68,10 @@ def respell(source: Source, derivatives: bool) -> None:
         r"(\\[a-z]{2,6}) ?(\|[^|\n]*\|)",
         lambda m: f"{m[1]}({m[2]})" if known_function(m[1][1:]) else None,
     )
+    hatted = re.findall(r"hat ?\{? ?([A-Za-z]) ?\}?(?:'|_\{?[xyzt])", source.text)
+    named = source.declared() | {letter + "hat" for letter in hatted}
+    source.rewrite(r"\\(?:wide)?(tilde|hat)" + _END, partial(_accented, source, named))
+    source.rewrite(_OVER, r"{\\frac{\1}{\2}}")
     source.rewrite(r"\\(d{1,4})ot" + _END, partial(_dotted, source))
     source.rewrite(r"\\(?:bar|overline)" + _END, partial(_conjugated, source), nested=True)
     source.rewrite(r"\\[dtc]?frac" + _END, partial(_fraction, source, derivatives), nested=True)
@@ -149,6 +155,22 @@ def _dotted(source: Source, found: re.Match[str]) -> Change:
     source.variables.append("t")
     marks = (label[0] if label else "") + "_{" + "t" * len(found[1]) + "}"
     return label.end() if label else end, [" ", *body, marks]
+
+
+def _accented(source: Source, named: set[str], found: re.Match[str]) -> Change:
+    """A letter under a tilde is a name of its own, utilde. Under a hat it may be an operator."""
+    inside, end = _argument(source, found.end())
+    letter = source.text[inside].strip()
+    if not re.fullmatch(r"[A-Za-z]", letter):
+        raise source.error(found.start(), f"{found[0]} is read only over one Latin letter")
+    if found[1] == "hat" and letter + "hat" not in named:
+        raise source.error(
+            found.start(), f"{found[0]} {letter} may be an operator; else declare {letter}hat"
+        )
+    source.from_paper(name := letter + found[1])
+    joined = re.search(r"[^\W_]$", before := source.text[max(found.start() - 2, 0) : found.start()])
+    gap = bool(joined) and not re.fullmatch(r"(^|[^A-Za-z])d", before)
+    return end, [" " * gap, name, " " * bool(source.match(r"[^\W_]|\\", end))]
 
 
 def _conjugated(source: Source, found: re.Match[str]) -> Change:
