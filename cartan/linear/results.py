@@ -137,9 +137,18 @@ def case_text(values: Assignment, conditions: Sequence[sp.Expr], as_latex: bool)
 
 def assuming(assumptions: Sequence[sp.Expr], as_latex: bool) -> list[str]:
     """The line that states the assumptions, if there are any."""
-    unequal = r" \neq 0" if as_latex else " ≠ 0"
-    listed = ", ".join(written(a, as_latex) + unequal for a in assumptions)
+    listed = ", ".join(_inequality(a, as_latex) for a in assumptions)
     return [words("Assuming ", as_latex) + listed] if assumptions else []
+
+
+def _inequality(nonzero: sp.Expr, as_latex: bool) -> str:
+    """f + |f| ≠ 0 reads better as f > 0."""
+    for modulus in nonzero.atoms(sp.Abs):
+        (f,) = modulus.args
+        for sign, side in ((1, " > 0"), (-1, " < 0")):
+            if nonzero in (f + sign * modulus, -f - sign * modulus):
+                return written(f, as_latex) + side
+    return written(nonzero, as_latex) + (r" \neq 0" if as_latex else " ≠ 0")
 
 
 def presented(solution: Solution, element: Callable[[Sequence[Scalar]], Any]) -> dict[str, Any]:

@@ -77,9 +77,15 @@ class _Latex(LatexPrinter):
             return f"{{{base}}}_{{n{shift:+}}}" if "_" in base else f"{base}_{{n{shift:+}}}"
         if not is_name(node.name):
             return latex_text(node.name)
-        return str(super()._print_Symbol(node, style))
+        # Upright, or a name of several letters would look like their product.
+        return re.sub(r"^[A-Za-z]{2,}", r"\\mathrm{\g<0>}", super()._print_Symbol(node, style))
 
     _print_Dummy = _print_Symbol
+
+    def _print_Mul(self, node: Any) -> str:
+        """A thin space sets a name of several letters apart from the other factors."""
+        product = re.sub(r"(?<=[\w}]) (?=\\mathrm\{)", r"\\, ", super()._print_Mul(node))
+        return re.sub(r"(\\mathrm\{\w+\}) (?=\w|\\(?!right))", r"\1\\, ", product)
 
     def _print_Function(self, node: Any, exp: str | None = None) -> str:
         if not isinstance(node, AppliedUndef):

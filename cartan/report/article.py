@@ -58,7 +58,8 @@ def _text(words: str) -> str:
 
 def _rows(latex: str) -> list[str]:
     def formula(latex: str) -> str:
-        return r"$\displaystyle " + "{}" * latex.startswith(("+", "-")) + latex + "$"
+        math = r"$\displaystyle " + "{}" * latex.startswith(("+", "-")) + latex + "$"
+        return rf"\fit{{{math}}}" if len(latex) > 200 else math
 
     return [
         joined(row, [formula(t) if math else _text(t) for math, t in row], r"\allowbreak")

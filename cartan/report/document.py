@@ -13,15 +13,16 @@ from cartan.forms.calculus import require
 from cartan.ideals import Ideal
 from cartan.jets import System
 from cartan.jets.system import subject_from
-from cartan.notation.printing import lines
+from cartan.notation.printing import lines, words
 from cartan.notation.problem import read_problem
 from cartan.report.article import article
 from cartan.report.pages import problem_rows
 from cartan.report.records import roles
-from cartan.report.sections import computed, parts_for
+from cartan.report.sections import Part, Section, computed, parts_for
 from cartan.report.web_page import web_page
 
 _WRITERS = {".html": web_page, ".htm": web_page, ".tex": article}
+_NOT_REACHED = words("The run was stopped before this part was finished.", True)
 
 
 def write_report(
@@ -30,6 +31,7 @@ def write_report(
     """Write everything that applies to a text, a system or an ideal to an .html or .tex file.
 
     `time_limit` is for each part. An existing file is replaced only by a finished report.
+    After Ctrl-C, a new file gets the parts that were finished.
     """
     target = Path(path).resolve()
     if (write := _WRITERS.get(Path(path).suffix.lower())) is None:
@@ -48,13 +50,11 @@ def write_report(
     else:
         require(problem, Ideal if isinstance(problem, Ideal) else System, "write_report")
         declared = {x.name for names in roles(problem).values() for x in names}
-    sections = []
-    # The algorithms answer Ctrl-C with what they know; a report must not take that for the end of a part.
-    with effort.interruptions() as pressed:
-        for section in workers.mapped(partial(computed, problem, time_limit), parts_for(problem)):
-            sections.append(section)
-            if pressed:
-                raise KeyboardInterrupt
+    parts = parts_for(problem)
+    sections, stopped = _computed(problem, parts, time_limit)
+    if stopped and target.exists():
+        raise KeyboardInterrupt
+    sections += [Section(name, body=_NOT_REACHED) for name, _ in parts[len(sections) :]]
     heading = lines(problem_rows(problem, declared, True, True), True)
     draft = target.with_name(f".{target.name}.{os.getpid()}")
     try:
@@ -66,3 +66,20 @@ def write_report(
         raise CartanError(f"cannot write {path}: {error.strerror}") from None
     finally:
         draft.unlink(missing_ok=True)
+    if stopped:
+        raise KeyboardInterrupt
+
+
+def _computed(subject: Any, parts: list[Part], seconds: float) -> tuple[list[Section], bool]:
+    """The sections, or those before Ctrl-C, and whether it was pressed."""
+    sections = []
+    # The algorithms answer Ctrl-C with what they know, so it may not arrive as an exception.
+    try:
+        with effort.interruptions() as pressed:
+            for section in workers.mapped(partial(computed, subject, seconds), parts):
+                if pressed:
+                    break
+                sections.append(section)
+    except KeyboardInterrupt:
+        return sections, True
+    return sections, bool(pressed)

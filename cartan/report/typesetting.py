@@ -10,6 +10,7 @@ _TOKEN = re.compile(r"\\(?:begin|end)\{\w+\}|\\[A-Za-z]+|\\.|.", re.S)
 _OPENERS, _CLOSERS = ("{", r"\left"), ("}", r"\right")
 _ESCAPED = {"textbackslash": "\\", "textless": "<", "textgreater": ">"}
 _LONG = 90  # characters; brackets around more than this do not stretch, so that they can break
+_WIDE = 180  # characters that fill a line
 
 
 def rows_of(latex: str) -> list[list[Run]]:
@@ -30,7 +31,7 @@ def rows_of(latex: str) -> list[list[Run]]:
 
 def _runs(row: str) -> Iterator[Run]:
     piece, depth = "", 0
-    for token in _TOKEN.findall(_without_long_brackets(row)):
+    for token in _TOKEN.findall(_without_long_brackets(_without_long_fractions(row))):
         sign = token in ("+", "-", r"\quad") and not re.search(
             r"(^|[=(,]|\\sim|\\ )\s*$", piece[-20:]
         )
@@ -50,6 +51,30 @@ def _runs(row: str) -> Iterator[Run]:
 def _formula(piece: str) -> Iterator[Run]:
     if piece := re.sub(r"^(\s|\\ )+|(\s|\\ )*\\?$", "", piece):
         yield True, piece
+
+
+def _without_long_fractions(row: str) -> str:
+    """A fraction too wide for a line becomes (a)/(b), within brackets if a factor follows."""
+    for found in reversed(list(re.finditer(r"\\frac\{", row))):
+        middle = _closing(row, found.end() - 1)
+        end = _closing(row, middle + 1)
+        parts = row[found.end() : middle], row[middle + 2 : end]
+        if max(map(len, parts)) > _WIDE:
+            quotient = r"\big/".join(rf"\left({part}\right)" for part in parts)
+            if not re.match(r"\s*([-+=,}&]|\\(right|neq|text|quad| )|$)", row[end + 1 :]):
+                quotient = rf"\left[{quotient}\right]"
+            row = row[: found.start()] + quotient + row[end + 1 :]
+    return row
+
+
+def _closing(row: str, start: int) -> int:
+    """The place of the brace that closes the one at `start`."""
+    depth = 0
+    for token in _TOKEN.finditer(row, start):
+        depth += (token[0] == "{") - (token[0] == "}")
+        if not depth:
+            return token.start()
+    return len(row)
 
 
 def _without_long_brackets(row: str) -> str:

@@ -10,6 +10,7 @@ from typer.testing import CliRunner
 import cartan as ct
 from cartan.cli.main import app
 from cartan.report import sections
+from cartan.report.article import article
 
 HOSTILE = r"<script>document.title='x'</script> & \input{/etc/hostname} $ % é ν ☃"
 OFFLINE = "--disable-gpu --disable-quic --no-first-run --disable-background-networking"
@@ -94,3 +95,30 @@ def test_a_failed_run_destroys_nothing(tmp_path, monkeypatch, error):
     monkeypatch.setattr(sections, "lagrangian", fail)
     assert report(path, "y' = y").exit_code == 1
     assert (path.read_text(), list(tmp_path.iterdir())) == ("u_t = u_xx", [path])
+
+
+def test_ctrl_c_keeps_the_finished_parts_in_a_new_file(tmp_path, monkeypatch):
+    def stop(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(sections, "lagrangian", stop)
+    assert report(path := tmp_path / "report.html", "y'' = 0").exit_code == 1
+    text = path.read_text(encoding="utf-8")
+    assert "<td>proved" in text and text.count("<td>cut short") == 3
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs LaTeX")
+def test_a_long_fraction_is_broken_across_lines(tmp_path):
+    x, y = sp.symbols("x y")
+    body = sp.latex(sp.expand((x + y + 1) ** 9) / (x - y)) + " y"
+    source = article("", "", [sections.Section("Long", body=body)])
+    assert r"\frac" not in source and r"\fit{$" not in source
+    (tmp_path / "long.tex").write_text(source)
+    command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "long.tex"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, check=True)
+    assert b"Overfull" not in done.stdout
+
+
+def test_names_and_signs_read_as_on_paper():
+    assert r"\mathrm{qi}\, \mathrm{qr}^{2}" in ct.System("I q_t = |q|^2 q").latex()
+    assert str(ct.symmetries(ct.System("y'' = |x| y"))).endswith("Assuming x > 0")
