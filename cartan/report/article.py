@@ -20,6 +20,7 @@ _PREAMBLE = r"""\documentclass{article}
 \addtolength{\textheight}{4cm}\addtolength{\topmargin}{-2cm}
 \setlength{\parindent}{0pt}\setlength{\parskip}{3pt}\setlength{\lineskip}{3pt}
 \definecolor{c0}{rgb}{.12,.44,.71}\definecolor{c1}{rgb}{.85,.45,.05}\definecolor{c2}{rgb}{.17,.54,.24}
+\renewcommand{\textdollar}{\ensuremath{\mathdollar}}% needs no bitmap font
 \newcommand{\fit}[1]{\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{#1}}
 \begin{document}\raggedright"""
 _NAMES = [*(GREEK - {"eps"}), "pi", *"Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega".split()]

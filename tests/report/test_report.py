@@ -1,5 +1,6 @@
 """Reports, in a browser and in LaTeX where those are installed."""
 
+import os
 import shutil
 import subprocess
 
@@ -19,6 +20,15 @@ OFFLINE += " --disable-component-update --disable-sync"
 
 def report(path, problem, *more):
     return CliRunner().invoke(app, ["report", problem, "-o", str(path), *more])
+
+
+def compiled(path):
+    """What pdflatex says, with no font made on demand or left over from another run."""
+    command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", path.name]
+    env = os.environ | {"MKTEXPK": "0", "PKFONTS": str(path.parent)}
+    done = subprocess.run(command, cwd=path.parent, env=env, capture_output=True, check=False)
+    assert done.returncode == 0, done.stdout[-1500:]
+    return done.stdout
 
 
 def hostile_system():
@@ -66,9 +76,7 @@ def test_in_a_browser(tmp_path):
 def test_latex_compiles(tmp_path, problem):
     ct.write_report(problem, tmp_path / "report.tex", title=HOSTILE)
     assert r"\input{" not in (tmp_path / "report.tex").read_text(encoding="ascii")
-    command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "report.tex"]
-    done = subprocess.run(command, cwd=tmp_path, capture_output=True, check=False)
-    assert done.returncode == 0, done.stdout[-1500:]
+    compiled(tmp_path / "report.tex")
 
 
 def test_it_says_how_sure_each_part_is(tmp_path):
@@ -114,9 +122,7 @@ def test_a_long_fraction_is_broken_across_lines(tmp_path):
     source = article("", "", [sections.Section("Long", body=body)])
     assert r"\frac" not in source and r"\fit{$" not in source
     (tmp_path / "long.tex").write_text(source)
-    command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "long.tex"]
-    done = subprocess.run(command, cwd=tmp_path, capture_output=True, check=True)
-    assert b"Overfull" not in done.stdout
+    assert b"Overfull" not in compiled(tmp_path / "long.tex")
 
 
 def test_names_and_signs_read_as_on_paper():
