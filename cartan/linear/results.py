@@ -137,8 +137,12 @@ def case_text(values: Assignment, conditions: Sequence[sp.Expr], as_latex: bool)
 
 def assuming(assumptions: Sequence[sp.Expr], as_latex: bool) -> list[str]:
     """The line that states the assumptions, if there are any."""
-    listed = ", ".join(_inequality(a, as_latex) for a in assumptions)
+    listed = inequalities(assumptions, as_latex)
     return [words("Assuming ", as_latex) + listed] if assumptions else []
+
+
+def inequalities(nonzero: Sequence[sp.Expr], as_latex: bool) -> str:
+    return ", ".join(_inequality(a, as_latex) for a in nonzero)
 
 
 def _inequality(nonzero: sp.Expr, as_latex: bool) -> str:

@@ -56,8 +56,7 @@ def _settle(work: GeneralSolution) -> None:
     while True:
         ordinary, others = list[Linear](), list[Linear]()
         for row in _separated(work, work.equations):
-            several = space.bound(row) > 1
-            varying = several and any(c.rational is None for c in row.values())
+            varying = space.bound(row) > 1 and any(c.rational is None for c in row.values())
             (others if varying else ordinary).append(row)
         basis = Basis(space, ordinary, work.separator)
         values, reduced = ([basis.reduce(row) for row in rows] for rows in (work.values, others))

@@ -169,9 +169,7 @@ class Splitter:
                 free = self._free_symbols(row.values())
                 self._rows += self._separator.by_coefficients(row, free, self._generic)
                 self._use_short_equations()
-        rings = {value.ring for row in self._rows for value in row.values()}
-        present = (x for ring in rings for x in ring.symbols)
-        self.free = frozenset(filter(self._system.is_free, present))
+        self.free = self._free_symbols(value for row in self._rows for value in row.values())
 
     def _free_symbols(self, scalars: Iterable[Scalar]) -> frozenset[sp.Symbol]:
         rings = {value.ring for value in scalars}

@@ -23,6 +23,7 @@ _PREAMBLE = r"""\documentclass{article}
 \renewcommand{\textdollar}{\ensuremath{\mathdollar}}% needs no bitmap font
 \newcommand{\fit}[1]{\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{#1}}
 \begin{document}\raggedright"""
+_TOO_WIDE = 200  # characters; a longer formula that cannot break is scaled to the line
 _NAMES = [*(GREEK - {"eps"}), "pi", *"Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega".split()]
 _SIGNS = {greek_letter(name): "\\" + name for name in _NAMES}
 _SIGNS |= {
@@ -60,7 +61,7 @@ def _text(words: str) -> str:
 def _rows(latex: str) -> list[str]:
     def formula(latex: str) -> str:
         math = r"$\displaystyle " + "{}" * latex.startswith(("+", "-")) + latex + "$"
-        return rf"\fit{{{math}}}" if len(latex) > 200 else math
+        return rf"\fit{{{math}}}" if len(latex) > _TOO_WIDE else math
 
     return [
         joined(row, [formula(t) if math else _text(t) for math, t in row], r"\allowbreak")

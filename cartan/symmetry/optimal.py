@@ -22,9 +22,10 @@ from cartan.linear.assumptions import Assumptions
 from cartan.linear.echelon import Echelon, applied
 from cartan.linear.matrix_ode import exponential
 from cartan.linear.parameters import components
+from cartan.linear.results import inequalities
 from cartan.linear.rows import combined, mapped, weighted_sum
 from cartan.linear.system import names_in
-from cartan.notation.printing import Displayed, words, written
+from cartan.notation.printing import Displayed, words
 from cartan.scalars import (
     ONE,
     ZERO,
@@ -59,8 +60,7 @@ class Representative(Displayed):
         element = {
             n: self.generator.chart.scalar(c) for n, c in enumerate(self.coordinates) if c != 0
         }
-        unequal = r" \neq 0" if as_latex else " ≠ 0"
-        where = ", ".join(written(a, as_latex) + unequal for a in self.assumptions)
+        where = inequalities(self.assumptions, as_latex)
         where = words(" for ", as_latex) + where if where else ""
         return (
             in_generators(element, as_latex)

@@ -168,8 +168,7 @@ def _accented(source: Source, named: set[str], found: re.Match[str]) -> Change:
             found.start(), f"{found[0]} {letter} may be an operator; else declare {letter}hat"
         )
     source.from_paper(name := letter + found[1])
-    joined = re.search(r"[^\W_]$", before := source.text[max(found.start() - 2, 0) : found.start()])
-    gap = bool(joined) and not re.fullmatch(r"(^|[^A-Za-z])d", before)
+    gap = source.text[found.start() - 1 : found.start()].isalnum() and not _follows_d(source, found)
     return end, [" " * gap, name, " " * bool(source.match(r"[^\W_]|\\", end))]
 
 
@@ -216,8 +215,13 @@ def _command(source: Source, found: re.Match[str]) -> str:
     if (letter := greek_letter(name)) and (letter in source.text or name == "Delta"):
         name = letter
     source.from_paper(name)
-    differential = re.fullmatch(r"(^|[^A-Za-z])d", before)
-    return " " * (before[-1:].isalpha() and not differential) + name
+    return " " * (before[-1:].isalpha() and not _follows_d(source, found)) + name
+
+
+def _follows_d(source: Source, found: re.Match[str]) -> bool:
+    """Whether a lone d stands before a command, so that the two are a differential."""
+    before = source.text[max(found.start() - 2, 0) : found.start()]
+    return re.fullmatch(r"(^|[^A-Za-z])d", before) is not None
 
 
 def _group(source: Source, found: re.Match[str]) -> Change:
